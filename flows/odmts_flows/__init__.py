@@ -1,0 +1,1 @@
+"""The pipeline, its Prefect flows and the command line."""

@@ -1,0 +1,1 @@
+"""Design on-demand multimodal transit."""

@@ -1,0 +1,1 @@
+"""Pricing a design, and searching for the best one."""

@@ -1,0 +1,1 @@
+"""From streets and stops to travel matrices."""

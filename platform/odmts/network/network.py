@@ -1,0 +1,60 @@
+"""The stops in use, and how long it takes to drive between them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+
+import numpy as np
+import pandas as pd
+
+from odmts.arrays import Floats, Ints
+
+FIXED_LEG_COLUMNS = {
+    "from_hub": "str",
+    "to_hub": "str",
+    "time_s": "float",
+    "headway_min": "float",
+    "line": "str",
+}
+
+
+def no_fixed_legs() -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in FIXED_LEG_COLUMNS.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Row i of `stops` (stop_id, name, lat, lon) is row and column i of both matrices.
+
+    `hubs` holds stop ids in the user's order, which breaks ties between routes, and includes the ends of
+    the fixed legs. A fixed leg is one ride, so a line has one for each pair of its stations.
+    `streets` is for maps only: (street, rank, lat, lon), a row for each point, where rank 0 is a main road.
+    """
+
+    stops: pd.DataFrame
+    free_flow_s: Floats
+    distance_km: Floats
+    hubs: tuple[str, ...]
+    fixed_legs: pd.DataFrame = field(default_factory=no_fixed_legs)
+    streets: pd.DataFrame | None = None
+    uses_openstreetmap: bool = False
+
+    @cached_property
+    def stop_ids(self) -> pd.Index:
+        return pd.Index(self.stops["stop_id"])
+
+    def rows_of(self, stop_ids: Iterable[str]) -> Ints:
+        wanted = stop_ids if isinstance(stop_ids, pd.Series | pd.Index) else list(stop_ids)
+        rows = np.asarray(self.stop_ids.get_indexer(wanted), dtype=np.int64)
+        if (rows < 0).any():
+            raise KeyError(f"not a stop of the network: {list(wanted)[int(rows.argmin())]!r}")
+        return rows
+
+    @cached_property
+    def key(self) -> str:
+        """Names the stops and matrices by content, so that runs can share them."""
+        digest = sha256("\0".join(self.stop_ids).encode())
+        for numbers in (self.stops[["lat", "lon"]], self.free_flow_s, self.distance_km):
+            digest.update(np.ascontiguousarray(numbers, dtype=np.float64).data)
+        return digest.hexdigest()[:32]

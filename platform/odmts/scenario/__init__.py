@@ -1,0 +1,1 @@
+"""The scenario file, and readers for the tables that it names."""

@@ -1,0 +1,1 @@
+"""Replay a design with real buses and a real shuttle fleet."""
