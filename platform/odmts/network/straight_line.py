@@ -1,0 +1,35 @@
+"""Travel along the great circle at one speed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from odmts.arrays import Bools
+from odmts.errors import InputError
+from odmts.network.geodesy import great_circle_km
+from odmts.network.network import Network
+from odmts.notes import Note
+
+NO_STOPS = (
+    "network.stops is missing, and only streets from OpenStreetMap bring stops of their own. "
+    "Name a table with stop_id, stop_lat and stop_lon, or a GTFS feed."
+)
+
+
+@dataclass(frozen=True)
+class StraightLineTravel:
+    speed_kph: float
+    notes: tuple[Note, ...] = ()
+
+    def on_map(self, stops: pd.DataFrame) -> Bools:
+        return np.ones(len(stops), dtype=bool)
+
+    def map_stops(self) -> pd.DataFrame:
+        raise InputError(NO_STOPS)
+
+    def network(self, stops: pd.DataFrame, hubs: Sequence[str], fixed_legs: pd.DataFrame) -> Network:
+        lat, lon = stops["lat"].to_numpy(), stops["lon"].to_numpy()
+        km = great_circle_km(lat[:, None], lon[:, None], lat, lon)
+        return Network(stops.reset_index(drop=True), km / self.speed_kph * 3600, km, tuple(hubs), fixed_legs)
