@@ -1,0 +1,147 @@
+"""Price any design on all trips. Every objective that odmts reports comes from here."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from odmts.arrays import Bools, Ints
+from odmts.case import Case, Leg
+from odmts.design.choice import adopts
+from odmts.design.legs import hub_numbers, leg_table, permitted_legs
+from odmts.design.results import Breakdown, Plan
+from odmts.design.routing import NONE, Routes, find_routes, has_route
+from odmts.design.weights import TIE, Weights, rider_price
+from odmts.notes import Note
+
+
+def evaluate(case: Case, legs: Iterable[Leg]) -> Plan:
+    scenario, network, trips = case.scenario, case.network, with_cars(case)
+    penalty = scenario.design.unserved_penalty
+    table = leg_table(case, legs)
+    origins, destinations = network.rows_of(trips["origin"]), network.rows_of(trips["destination"])
+    found = find_routes(case, table, origins, destinations)
+
+    latent = trips["latent"].to_numpy()
+    served = np.isfinite(found.label[0])
+    if penalty is not None:
+        served &= latent | (found.label[0] <= penalty * (1 + TIE))
+    weight, ride_count, time_s, shuttle_km = np.where(served, found.label, np.nan)
+    routes = trips.assign(
+        served=served,
+        stranded=~latent & np.isinf(found.label[0]) & can_be_served(case),
+        weight=weight,
+        time_s=time_s,
+        price=rider_price(scenario, shuttle_km),
+        transfers=ride_count - 1,
+        shuttle_km=shuttle_km,
+    )
+    riding = served.copy()
+    riding[latent] = adopts(scenario, routes[latent])
+    routes["adopts"] = riding
+
+    rides = _rides(case, table, found, served, origins, destinations)
+    on_legs = rides[rides["leg"] != NONE]
+    riders = (trips["riders"].to_numpy() * riding)[on_legs["trip"]]
+    table = table.assign(
+        riders=np.bincount(on_legs["leg"], weights=riders, minlength=len(table)).astype(float)
+    )
+
+    breakdown = _breakdown(case, table, routes)
+    objective = None if penalty is None and routes["stranded"].any() else breakdown.total
+    return Plan(table, routes, rides, objective, breakdown, _notes(case, routes))
+
+
+def with_cars(case: Case) -> pd.DataFrame:
+    """The trips, with what each takes by car."""
+    ends = case.network.rows_of(case.trips["origin"]), case.network.rows_of(case.trips["destination"])
+    car_km = case.network.distance_km[ends]
+    return case.trips.assign(
+        car_time_s=case.time_s[ends], car_km=car_km, car_cost=car_km * case.scenario.choice.car_km_cost
+    )
+
+
+def can_be_served(case: Case) -> Bools:
+    """Whether each trip has a route when every permitted leg is open."""
+    ends = case.network.rows_of(case.trips["origin"]), case.network.rows_of(case.trips["destination"])
+    return has_route(case, leg_table(case, permitted_legs(case)), *ends)
+
+
+def _breakdown(case: Case, legs: pd.DataFrame, routes: pd.DataFrame) -> Breakdown:
+    weights = Weights.of(case.scenario)
+    riding = routes[routes["adopts"]]
+    unserved = routes[~routes["latent"] & ~routes["served"]]
+    return Breakdown(
+        bus=weights.money * float(legs["cost"].sum()),
+        shuttle=weights.shuttle_km * float((riding["riders"] * riding["shuttle_km"]).sum()),
+        time=weights.second * float((riding["riders"] * riding["time_s"]).sum()),
+        fares=0.0 - weights.fare * float(riding["riders"][riding["latent"]].sum()),
+        penalty=(case.scenario.design.unserved_penalty or 0.0) * float(unserved["riders"].sum()),
+    )
+
+
+def _rides(
+    case: Case, legs: pd.DataFrame, found: Routes, served: Bools, origins: Ints, destinations: Ints
+) -> pd.DataFrame:
+    hub_rows = case.network.rows_of(case.network.hubs)
+    heads = hub_numbers(case, legs["to_hub"])
+    steps: list[Ints] = []
+
+    def add(trip: Ints, start: Ints, end: Ints, leg: Ints | int = NONE) -> None:
+        steps.append(np.stack(np.broadcast_arrays(trip, start, end, leg))[:, start != end])
+
+    trip = np.flatnonzero(served & (found.first_hub == NONE))
+    add(trip, origins[trip], destinations[trip])
+    trip = np.flatnonzero(served & (found.first_hub != NONE))
+    hub = found.first_hub[trip]
+    add(trip, origins[trip], hub_rows[hub])
+    while len(trip):
+        leg = found.next_leg[hub, destinations[trip]]
+        leaves = leg == NONE
+        add(trip[leaves], hub_rows[hub[leaves]], destinations[trip[leaves]])
+        trip, hub, leg = trip[~leaves], hub[~leaves], leg[~leaves]
+        add(trip, hub_rows[hub], hub_rows[heads[leg]], leg)
+        hub = heads[leg]
+
+    unordered = np.concatenate(steps, axis=1)
+    trip, start, end, leg = unordered[:, np.argsort(unordered[0], kind="stable")]
+    # The extra last entry of each array is the shuttle's, which NONE picks.
+    modes = pd.Index([*("fixed" if fixed else "bus" for fixed in legs["fixed"]), "shuttle"])
+    return pd.DataFrame(
+        {
+            "trip": trip,
+            "step": np.arange(len(trip)) - np.searchsorted(trip, trip),
+            "mode": modes[leg],
+            "from_stop": case.network.stop_ids[start],
+            "to_stop": case.network.stop_ids[end],
+            "leg": leg,
+            "wait_s": np.append(legs["wait_s"], case.scenario.shuttle.wait_s)[leg],
+            "time_s": np.where(leg == NONE, case.time_s[start, end], np.append(legs["time_s"], 0.0)[leg]),
+            "distance_km": case.network.distance_km[start, end],
+        }
+    )
+
+
+def _notes(case: Case, routes: pd.DataFrame) -> tuple[Note, ...]:
+    design = case.scenario.design
+    stranded = int(routes["stranded"].sum())
+    others = int((~routes["latent"] & ~routes["served"]).sum()) - stranded
+    notes = []
+    if design.unserved_penalty is not None and stranded + others:
+        message = (
+            f"{stranded + others:,} core trips are unserved, and each of their riders weighs the penalty."
+        )
+        return (Note("trips_unserved", message, stranded + others),)
+    if stranded:
+        message = (
+            f"This design strands {stranded:,} core trips that another design serves, so it has no objective. "
+            "Open legs for them, or set design.unserved_penalty."
+        )
+        notes.append(Note("trips_stranded", message, stranded))
+    if others:
+        remedy = "a longer shuttle range or more hubs" + (
+            ", or fewer closed legs," if design.force_closed else ""
+        )
+        message = f"No design can serve {others:,} core trips, so the objective leaves them out: {remedy} would help."
+        notes.append(Note("trips_unserved", message, others))
+    return tuple(notes)

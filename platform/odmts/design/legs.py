@@ -1,0 +1,67 @@
+"""Which legs exist, and what each takes and costs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from odmts.arrays import Ints
+from odmts.case import Case, Leg
+
+
+def hub_numbers(case: Case, hub_ids: Iterable[str]) -> Ints:
+    return np.asarray(pd.Index(case.network.hubs).get_indexer(list(hub_ids)), dtype=np.int64)
+
+
+def leg_table(case: Case, legs: Iterable[Leg]) -> pd.DataFrame:
+    """The given bus legs in hub order, then the fixed legs. `Plan.legs` describes the columns."""
+    scenario, network = case.scenario, case.network
+    order = {hub: number for number, hub in enumerate(network.hubs)}
+    pairs = sorted(set(legs), key=lambda leg: (order[leg[0]], order[leg[1]]))
+    buses = pd.DataFrame(pairs, columns=["from_hub", "to_hub"], dtype="str").assign(
+        fixed=False, headway_min=scenario.bus.headway_min, wait_s=scenario.bus.planned_wait_s
+    )
+    fixed = network.fixed_legs.assign(fixed=True, wait_s=network.fixed_legs["headway_min"] * 30.0)
+    table = pd.concat([buses, fixed], ignore_index=True)
+
+    ends = network.rows_of(table["from_hub"]), network.rows_of(table["to_hub"])
+    table["time_s"] = np.where(table["fixed"], table["time_s"], case.time_s[ends])
+    table["distance_km"] = network.distance_km[ends]
+    run_cost = scenario.bus.cost_of(table["distance_km"], table["time_s"])
+    table["cost"] = np.where(table["fixed"], 0.0, scenario.bus_runs * run_cost)
+    return table[
+        ["from_hub", "to_hub", "fixed", "line", "time_s", "distance_km", "wait_s", "headway_min", "cost"]
+    ]
+
+
+def permitted_legs(case: Case) -> list[Leg]:
+    """Every leg that a bus can drive and that the user has not closed."""
+    hubs = case.network.hubs
+    rows = case.network.rows_of(hubs)
+    drivable = np.isfinite(case.time_s[np.ix_(rows, rows)]) & ~np.eye(len(hubs), dtype=bool)
+    closed = set(case.scenario.design.force_closed)
+    return [leg for a, b in np.argwhere(drivable) if (leg := (hubs[a], hubs[b])) not in closed]
+
+
+def candidate_legs(case: Case) -> list[Leg]:
+    """The permitted legs that the search considers.
+
+    Under `design.nearest_hubs`, a spanning tree and all one-way legs stay too, so that the limit strands no one.
+    """
+    permitted, design = permitted_legs(case), case.scenario.design
+    if design.nearest_hubs is None or not permitted:
+        return permitted
+    rows = case.network.rows_of(case.network.hubs)
+    tails, heads = (hub_numbers(case, ends) for ends in zip(*permitted, strict=True))
+    time_s = np.full((len(rows), len(rows)), np.inf)
+    time_s[tails, heads] = case.time_s[rows[tails], rows[heads]]
+    round_trip = time_s + time_s.T + 1  # SciPy reads a zero as no edge
+
+    keep = minimum_spanning_tree(np.where(np.isfinite(round_trip), round_trip, 0)).toarray() > 0
+    np.put_along_axis(keep, np.argsort(round_trip, kind="stable")[:, : design.nearest_hubs], True, axis=1)
+    keep |= np.isinf(round_trip)
+    forced = tuple(hub_numbers(case, (leg[end] for leg in design.force_open)) for end in (0, 1))
+    keep[forced] = True
+    keep |= keep.T
+    return [leg for leg, kept in zip(permitted, keep[tails, heads], strict=True) if kept]

@@ -1,0 +1,35 @@
+"""How money and time add up to one weight, and when two weights tie."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from odmts.scenario.schema import Scenario
+
+TIE = 1e-9  # relative
+
+
+@dataclass(frozen=True)
+class Weights:
+    money: float  # 1 − θ
+    second: float  # θ
+    shuttle_km: float  # (1 − θ) · subsidy · g
+    fare: float  # (1 − θ) · fare
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        money = 1 - scenario.design.theta
+        shuttle = scenario.shuttle
+        return cls(
+            money,
+            scenario.design.theta,
+            money * shuttle.subsidy * shuttle.km_cost,
+            money * scenario.design.fare,
+        )
+
+    def route(self, shuttle_km: Any, time_s: Any) -> Any:
+        """The weight of a route, or of a part of one. Its time includes its waits."""
+        return self.shuttle_km * shuttle_km + self.second * time_s
+
+
+def rider_price(scenario: Scenario, shuttle_km: Any) -> Any:
+    return (1 - scenario.shuttle.subsidy) * scenario.shuttle.km_cost * shuttle_km + scenario.design.fare
