@@ -1,0 +1,40 @@
+# Needs Python 3.11 or later. To choose one: make demo PYTHON=/path/to/python
+PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint requirements.txt
+
+.PHONY: demo install test lint lock
+
+demo: install
+	$(BIN)/odmts demo
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -ra
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Pin what pyproject.toml now asks for. Existing pins stay, unless: make lock UPGRADE=--upgrade
+lock: | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --quiet --output-file requirements.txt $(UPGRADE)
+
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo "Installing odmts and its pinned libraries into .venv. The first time, this takes a few minutes."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo "Installing odmts, Dask and the test tools into .venv. The first time, this takes a few minutes."
+	$(INSTALL) --editable '.[dask,dev]'
+	@touch .venv/installed $@
+
+$(BIN)/pip:
+	$(if $(PYTHON),,$(error odmts needs Python 3.11 or later. Install it, or name it with PYTHON=/path/to/python))
+	$(PYTHON) -m venv .venv
