@@ -1,0 +1,88 @@
+"""Keep compiled kernels on disk, where Numba's own cache would fail or go stale."""
+
+# These classes of Numba have no annotations.
+# mypy: disable-error-code="no-untyped-call, attr-defined, assignment"
+
+import os
+import stat
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core import caching
+from numba.core.dispatcher import Dispatcher
+
+
+def cached_kernel(function: Callable[..., Any]) -> Any:
+    """With nowhere to write, the kernel still works, and each process compiles it anew."""
+    kernel = njit(nogil=True)(function)
+    if isinstance(kernel, Dispatcher):  # not under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError):
+            kernel._cache = _Cache(function)
+    return kernel
+
+
+class _PrivateTemporaryFolder(caching.InTreeCacheLocator):
+    """The last resort, for a read-only install and a user with no home."""
+
+    def get_cache_path(self) -> str:
+        return str(self._root() / self.get_suitable_cache_subpath(self._py_file))
+
+    def ensure_cache_path(self) -> None:
+        root = self._root()
+        root.mkdir(mode=0o700, exist_ok=True)
+        found = root.lstat()
+        # The cache holds machine code, so no other user may have a say in it.
+        if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+            raise PermissionError(f"{root} is not private")
+        super().ensure_cache_path()
+
+    @staticmethod
+    def _root() -> Path:
+        if not hasattr(os, "getuid"):
+            raise PermissionError("no way to tell who owns a folder")
+        return Path(tempfile.gettempdir(), f"odmts-kernels-{os.getuid()}")
+
+
+class _Locators(caching.CompileResultCacheImpl):
+    _locator_classes = (*caching.CacheImpl._locator_classes, _PrivateTemporaryFolder)
+
+
+class _Files(caching.IndexDataCacheFile):
+    def save(self, key: Any, data: Any) -> None:
+        """Numba numbers the files as they come, so two processes can put two signatures under one name."""
+        name = self._data_name(int(sha256(repr((self._source_stamp, key)).encode()).hexdigest()[:12], 16))
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Locators
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Numba looks at the kernel's own file alone, yet builds in what that file imports.
+        built_in = [
+            (name, version)
+            for name, value in function.__globals__.items()
+            if (version := _version(value, function.__module__)) is not None
+        ]
+        self.stamp = sha256(repr((self._impl.locator.get_source_stamp(), built_in)).encode()).hexdigest()
+        self._cache_file = _Files(self.cache_path, self._impl.filename_base, self.stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next start its speed, not this run its result
+            super().save_overload(sig, data)
+
+
+def _version(value: Any, module: str) -> object:
+    """What machine code keeps of a global: another file's kernel, a named tuple's fields, or a number."""
+    if isinstance(value, Dispatcher):
+        return getattr(value._cache, "stamp", None) if value.py_func.__module__ != module else None
+    if isinstance(value, type):
+        return getattr(value, "_fields", None)
+    return value if isinstance(value, int | float) else None

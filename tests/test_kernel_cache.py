@@ -1,0 +1,58 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+HEADER = "from odmts.kernel_cache import cached_kernel\n"
+INNER = HEADER + "STEP = {step}\n@cached_kernel\ndef scaled(x):\n    return x * {factor}\n"
+OUTER = HEADER + "from inner import STEP, scaled\n@cached_kernel\ndef f(x):\n    return scaled(x) + STEP\n"
+CALL = "from outer import f; print(f(10), 'reused' if f.stats.cache_hits else 'compiled')"
+
+
+@pytest.fixture
+def code(tmp_path):
+    folder = tmp_path / "code"
+    folder.mkdir()
+    (folder / "inner.py").write_text(INNER.format(step=1, factor=2))
+    (folder / "outer.py").write_text(OUTER)
+    return folder
+
+
+def call(code, before="", **variables):
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    command = [sys.executable, "-B", "-c", before + CALL]
+    done = subprocess.run(command, cwd=code, env=environment | variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def without_cache_folders(code):
+    """A file where a folder should be stops even root, whom permissions do not."""
+    (code / "__pycache__").touch()
+    return {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "TMPDIR": str(code.parent)}
+
+
+def test_a_kernel_is_reused_until_something_that_it_imports_changes(code):
+    assert [call(code), call(code)] == ["21 compiled", "21 reused"]
+    (code / "inner.py").write_text(INNER.format(step=1, factor=3))
+    assert call(code) == "31 compiled"
+
+
+def test_a_read_only_install_and_no_home_use_a_private_temporary_folder(code):
+    variables = without_cache_folders(code)
+    assert [call(code, **variables), call(code, **variables)] == ["21 compiled", "21 reused"]
+
+
+def test_a_temporary_folder_that_others_can_write_is_not_used(code):
+    shared = code.parent / f"odmts-kernels-{os.getuid()}"
+    shared.mkdir()
+    shared.chmod(0o777)
+    assert call(code, **without_cache_folders(code)) == "21 compiled"
+    assert not any(shared.iterdir())
+
+
+def test_a_full_disk_does_not_stop_a_kernel(code):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); "
+    assert call(code, no_room) == "21 compiled"
+    assert not list(code.rglob("*.nbi"))
