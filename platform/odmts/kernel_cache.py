@@ -26,6 +26,13 @@ def cached_kernel(function: Callable[..., Any]) -> Any:
     return kernel
 
 
+class _NamedFolder(caching.UserProvidedCacheLocator):
+    """`NUMBA_CACHE_DIR`, which Numba passes over if it is read-only, as it is in an image."""
+
+    def ensure_cache_path(self) -> None:
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
+
+
 class _PrivateTemporaryFolder(caching.InTreeCacheLocator):
     """The last resort, for a read-only install and a user with no home."""
 
@@ -49,7 +56,7 @@ class _PrivateTemporaryFolder(caching.InTreeCacheLocator):
 
 
 class _Locators(caching.CompileResultCacheImpl):
-    _locator_classes = (*caching.CacheImpl._locator_classes, _PrivateTemporaryFolder)
+    _locator_classes = (_NamedFolder, *caching.CacheImpl._locator_classes, _PrivateTemporaryFolder)
 
 
 class _Files(caching.IndexDataCacheFile):
