@@ -1,0 +1,69 @@
+"""The command line."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from odmts_flows.commands.common import guarded
+from odmts_flows.terminal import reserve_standard_output
+
+COMMANDS = (
+    "demo",
+    "init",
+    "check",
+    "run",
+    "what-if",
+    "fleet",
+    "sweep",
+    "runs",
+    "compare",
+    "report",
+    "export",
+    "sql",
+    "delete",
+    "schedule",
+)
+
+# Rich's help pages take longer to load than all the rest, and would read brackets in a message as markup.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"odmts {version('odmts')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _odmts(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design on-demand multimodal transit, and test the design in simulation. Start with: odmts demo"""
+
+
+for _name in COMMANDS:
+    if find_spec(f"odmts_flows.commands.{_name.replace('-', '_')}"):
+        app.command(_name)(guarded(import_module(f"odmts_flows.commands.{_name.replace('-', '_')}").command))
+
+
+def main() -> None:
+    reserve_standard_output()
+    try:
+        app(prog_name="odmts")
+    finally:
+        # Whatever prints as the process ends is no result either.
+        sys.stdout.flush()
+        sys.stdout = sys.stderr

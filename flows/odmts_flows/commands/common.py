@@ -1,0 +1,87 @@
+"""The options that commands share, and how every command ends."""
+
+from __future__ import annotations
+
+import functools
+import os
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, ParamSpec
+
+import typer
+
+from odmts.errors import InputError, TransientError
+from odmts.store.errors import StoreError
+from odmts_flows.terminal import results_only, results_stream, tell
+
+if TYPE_CHECKING:
+    from odmts.store.workspace import Workspace
+
+FAILED, BAD_INPUT = 1, 2
+
+Arguments = ParamSpec("Arguments")
+
+WorkspaceOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace",
+        metavar="DIR",
+        help="The folder of results. Else ODMTS_WORKSPACE, else ./workspace.",
+        show_default=False,
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a scenario key, as in bus.headway_min=10. May be repeated.",
+        show_default=False,
+    ),
+]
+RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, its start, or 'latest'.")]
+ScenarioArgument = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file.")]
+
+
+def open_workspace(path: Path | None) -> Workspace:
+    from odmts.store.workspace import Workspace
+
+    return Workspace(path)
+
+
+def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Keep stray printing out of the command's results, and turn its errors into messages and exit statuses."""
+
+    @functools.wraps(command)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            with results_only():
+                command(*args, **kwargs)
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except BrokenPipeError:
+            # The reader has all that it wants, as `head` does. What is still buffered needs somewhere to go.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), results_stream().fileno())
+            raise typer.Exit(FAILED) from None
+        except (Exception, KeyboardInterrupt) as error:
+            raise typer.Exit(_explain(error)) from None
+
+    return run
+
+
+def _explain(error: BaseException) -> int:
+    if isinstance(error, InputError):
+        for problem in error.problems:
+            tell(f"Error: {problem}", style="red")
+        return BAD_INPUT
+    if isinstance(error, KeyboardInterrupt):
+        tell("Stopped by Ctrl-C.")
+    elif isinstance(error, StoreError | TransientError | OSError | MemoryError):
+        tell(f"Error: {str(error) or 'The machine ran out of memory.'}", style="red")
+        for note in getattr(error, "__notes__", ()):
+            tell(note)
+    else:
+        tell("".join(traceback.format_exception(error)).rstrip())
+    return FAILED

@@ -1,0 +1,177 @@
+"""The main job, written once: inputs → design → simulation → database → report.
+
+Each stage goes through a `StageRunner`, which calls it directly or makes it a task of a Prefect flow.
+"""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Protocol, TypeVar
+
+from odmts.case import Case
+from odmts.design.results import Design
+from odmts.errors import InputError
+from odmts.notes import Note
+from odmts.scenario.schema import Scenario
+from odmts.store.errors import StoreError
+from odmts.store.record import SIMULATION_INTERRUPTED, Run
+from odmts.store.workspace import Workspace
+from odmts_flows.progress import SILENT, Progress
+
+Result = TypeVar("Result")
+
+
+class StageRunner(Protocol):
+    def __call__(self, name: str, work: Callable[[], Result], /) -> Result: ...
+
+
+def run_directly(name: str, work: Callable[[], Result], /) -> Result:
+    return work()
+
+
+def run_scenario(
+    scenario: Scenario,
+    workspace: Workspace,
+    *,
+    executor: Executor | None = None,
+    stage: StageRunner = run_directly,
+    progress: Progress = SILENT,
+) -> Run:
+    """Do the whole job. With feedback rounds, every round is stored and the last is returned."""
+    workspace.check_writable()
+    with recording_failure(workspace, scenario):
+        case = stage("inputs", lambda: read_case(scenario, workspace, progress))
+        run = compute_run(case, executor=executor, stage=stage, progress=progress)
+    store_run(workspace, run, stage=stage, progress=progress)
+    return run
+
+
+def read_case(scenario: Scenario, workspace: Workspace, progress: Progress = SILENT) -> Case:
+    from odmts.inputs import load_case
+
+    with progress.step("Reading the inputs"):
+        case = load_case(scenario, cache_dir=workspace.cache_dir)
+    progress.notes(case.notes)
+    return case
+
+
+def compute_run(
+    case: Case,
+    *,
+    parent_run_id: str | None = None,
+    notes: tuple[Note, ...] = (),
+    workers: int | None = None,
+    executor: Executor | None = None,
+    stage: StageRunner = run_directly,
+    progress: Progress = SILENT,
+) -> Run:
+    """Design and simulate, with no workspace. After Ctrl-C the run holds the design, and is `interrupted`."""
+    design = stage("design", lambda: _design(case, progress))
+    run = Run(case, design, parent_run_id=parent_run_id, run_notes=notes)
+    if design.interrupted or not case.scenario.simulation.replications:
+        return run
+    try:
+        return stage("simulation", lambda: _simulate(run, workers, executor, progress))
+    except Exception as error:
+        if design.status != "given" and not isinstance(error, InputError):
+            error.add_note(f"The search had finished. To skip it next time, set {run.legs_setting}")
+        raise
+
+
+def store_run(
+    workspace: Workspace, run: Run, *, stage: StageRunner = run_directly, progress: Progress = SILENT
+) -> None:
+    """Save the run, and write its report."""
+    with recording_failure(workspace, run.case.scenario, parent_run_id=run.parent_run_id):
+        stage("store", lambda: _save(workspace, run, progress))
+    stage("report", lambda: _report(workspace, run.run_id, progress))
+
+
+@contextmanager
+def recording_failure(
+    workspace: Workspace, scenario: Scenario, *, parent_run_id: str | None = None
+) -> Iterator[None]:
+    """Store an error as a failed run, and raise it again. Bad input and Ctrl-C store nothing."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        try:
+            run_id = workspace.record_failure(scenario, failure_reason(error), parent_run_id=parent_run_id)
+            error.add_note(f"The failure is recorded as run {run_id}.")
+        except (StoreError, InputError):
+            error.add_note("The failure could not be recorded.")
+        raise
+
+
+def failure_reason(error: BaseException) -> str:
+    return "\n".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())])
+
+
+def _design(case: Case, progress: Progress) -> Design:
+    with progress.step("Designing" if case.given_legs is None else "Pricing the given design"):
+        from odmts.design.solve import solve
+
+        design = solve(case, on_bounds=progress.bounds)
+    progress.notes(design.notes)
+    return design
+
+
+def _simulate(run: Run, workers: int | None, executor: Executor | None, progress: Progress) -> Run:
+    try:
+        with progress.step("Simulating", total=run.case.scenario.simulation.replications):
+            from odmts_sim import simulate
+
+            replications = simulate(
+                run.case,
+                run.design.plan,
+                workers=workers,
+                executor=executor,
+                on_replication=lambda *_: progress.advance(),
+            )
+    except KeyboardInterrupt:
+        message = (
+            f"Ctrl-C stopped the simulation. The design is kept: `odmts what-if {run.run_id}` simulates it."
+        )
+        stopped = (Note(SIMULATION_INTERRUPTED, message),)
+        progress.notes(stopped)
+        return replace(run, run_notes=run.run_notes + stopped)
+    progress.notes(replications.notes)
+    return replace(run, replications=replications)
+
+
+def _save(workspace: Workspace, run: Run, progress: Progress) -> None:
+    with _deaf_to_ctrl_c(), progress.step(f"Storing run {run.run_id}"):
+        notes = workspace.save(run)
+    progress.notes(notes)
+
+
+def _report(workspace: Workspace, run_id: str, progress: Progress) -> None:
+    try:
+        with progress.step("Writing the report"):
+            from odmts.report.page import write_report
+
+            write_report(workspace, run_id)
+    except Exception as error:  # noqa: BLE001 - the run is stored, and its summary is still due
+        message = (
+            f"The run is stored, but its report could not be written ({failure_reason(error)}). "
+            f"`odmts report {run_id}` tries again."
+        )
+        progress.notes([Note("report_failed", message)])
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """An impatient second Ctrl-C must not lose what the first one kept."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,85 @@
+"""Open DuckDB files with the settings that every use shares."""
+
+import re
+import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from odmts.errors import InputError
+from odmts.store.errors import DatabaseBusyError, StoreError
+from odmts.store.migrations import bring_up_to_date, stored_format
+from odmts.store.schema import literal
+
+# The name under which the workspace's database is attached: the one that any client gives results.duckdb.
+RESULTS = "results"
+
+
+@contextmanager
+def session() -> Iterator[DuckDBPyConnection]:
+    """An empty database in memory, to attach files to. Leaving it rolls back what was not committed."""
+    settings: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "python_enable_replacements": False,
+        # So that older clients can open what is written.
+        "storage_compatibility_version": "v1.4.0",
+    }
+    with duckdb.connect(config=settings) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        # The default is the working directory. DuckDB makes this folder only if a query outgrows memory.
+        spill = Path(tempfile.gettempdir()) / f"odmts-spill-{secrets.token_hex(8)}"
+        connection.execute(f"SET temp_directory = {literal(spill)}")
+        yield connection
+
+
+def attach(connection: DuckDBPyConnection, file: Path, name: str, *, read_only: bool) -> int:
+    """Attach the file, make it the database in use, and return its format."""
+    options = "TYPE duckdb, " + ("READ_ONLY" if read_only else "STORAGE_VERSION 'v1.4.0'")
+    try:
+        connection.execute(f"ATTACH {literal(file)} AS {name} ({options}); USE {name}")
+    except duckdb.Error as error:
+        raise _explained(error, file) from error
+    return stored_format(connection, file)
+
+
+def detach(connection: DuckDBPyConnection, name: str) -> None:
+    connection.execute(f"USE memory; DETACH {name}")
+
+
+@contextmanager
+def writable(file: Path) -> Iterator[DuckDBPyConnection]:
+    """The file in the current format, open for writing. It is created if it is absent."""
+    with session() as connection:
+        if file.exists():
+            # Opening to write may already change a file, so one that will be refused must be found out first.
+            attach(connection, file, RESULTS, read_only=True)
+            detach(connection, RESULTS)
+        bring_up_to_date(connection, attach(connection, file, RESULTS, read_only=False))
+        yield connection
+
+
+def _explained(error: duckdb.Error, file: Path) -> Exception:
+    text = str(error)
+    if isinstance(error, duckdb.ResourceInUseException):
+        return DatabaseBusyError(f"{file} is open elsewhere in this program.")
+    if re.search("Could not set lock|used by another process", text):
+        process = re.search(r"PID (\d+)", text)
+        return DatabaseBusyError(
+            f"{file} is open in another program{f' (process {process[1]})' if process else ''}."
+        )
+    if "version number" in text:
+        return InputError(
+            f"{file} was written by a newer DuckDB than the {duckdb.__version__} that odmts has here. "
+            "It was left as it is. Upgrade odmts, or choose another --workspace."
+        )
+    if "not a valid DuckDB database" in text:
+        return InputError(
+            f"{file} is not a DuckDB database. It was left as it is. "
+            "Move it away, or choose another --workspace."
+        )
+    return StoreError(f"{file} could not be opened: {text}")

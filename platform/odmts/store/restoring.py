@@ -1,0 +1,150 @@
+"""Rebuild a case, or a whole run, from the database alone."""
+
+import json
+from dataclasses import fields
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from odmts.arrays import Floats
+from odmts.case import Case, InputFile
+from odmts.design.results import Bounds, Breakdown, Design, Plan
+from odmts.network.network import Network
+from odmts.notes import Note
+from odmts.replications import Replications
+from odmts.scenario.loading import build_scenario
+from odmts.scenario.schema import Scenario
+from odmts.store.record import Run
+from odmts.store.writing import SIMULATION_TABLES
+
+
+def rows_of(connection: DuckDBPyConnection, table: str, run_id: str, *, order: str) -> list[dict[str, Any]]:
+    """A run's rows of a small table or view, with None for NULL."""
+    result = connection.execute(f"FROM {table} WHERE run_id = ? ORDER BY {order}", [run_id])
+    columns = [column[0] for column in result.description]
+    return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
+
+
+def run_row(connection: DuckDBPyConnection, run_id: str) -> dict[str, Any]:
+    [row] = rows_of(connection, "runs", run_id, order="run_id")
+    return row
+
+
+def restore_scenario(row: dict[str, Any]) -> Scenario:
+    source = f"the scenario of run {row['run_id']}"
+    return build_scenario(json.loads(row["scenario"]), folder=Path(row["scenario_folder"]), source=source)
+
+
+def restore_case(connection: DuckDBPyConnection, run_id: str) -> Case:
+    row = run_row(connection, run_id)
+    given = row["given_legs"]
+    inputs = _in_order(connection, "inputs", run_id).to_dict("records")
+    return Case(
+        scenario=restore_scenario(row),
+        network=_network(connection, row),
+        demand=_in_order(connection, "demand", run_id).astype({"latent": "boolean"}),
+        given_legs=None if given is None else tuple((start, end) for start, end in given),
+        input_notes=_notes(connection, run_id, "inputs"),
+        inputs=tuple(InputFile(**file) for file in inputs),
+    )
+
+
+def restore_run(connection: DuckDBPyConnection, run_id: str) -> Run:
+    row = run_row(connection, run_id)
+    return Run(
+        case=restore_case(connection, run_id),
+        design=_design(connection, row),
+        replications=None if row["replications"] is None else _replications(connection, row),
+        parent_run_id=row["parent_run_id"],
+        run_notes=_notes(connection, run_id, "run"),
+        run_id=run_id,
+        created_at=row["created_at"].replace(tzinfo=UTC),
+        versions=json.loads(row["versions"]),
+    )
+
+
+def _network(connection: DuckDBPyConnection, row: dict[str, Any]) -> Network:
+    run_id = row["run_id"]
+    stops = _in_order(connection, "stops", run_id)
+    free_flow_s, distance_km = _matrices(connection, row["network_id"], len(stops))
+    return Network(
+        stops=stops.drop(columns=["is_hub", "hub_position"]),
+        free_flow_s=free_flow_s,
+        distance_km=distance_km,
+        hubs=tuple(stops[stops["is_hub"]].sort_values("hub_position")["stop_id"]),
+        fixed_legs=_in_order(connection, "fixed_legs", run_id),
+        streets=_in_order(connection, "streets", run_id) if row["map_id"] else None,
+        uses_openstreetmap=row["uses_openstreetmap"],
+    )
+
+
+def _matrices(connection: DuckDBPyConnection, network_id: str, stops: int) -> tuple[Floats, Floats]:
+    free_flow_s, distance_km = np.full((stops, stops), np.nan), np.full((stops, stops), np.nan)
+    pairs = connection.sql(
+        "SELECT * EXCLUDE (network_id) FROM network_travel WHERE network_id = ?", params=[network_id]
+    )
+    for batch in pairs.to_arrow_reader():
+        cells = batch["from_position"].to_numpy(), batch["to_position"].to_numpy()
+        free_flow_s[cells] = batch["free_flow_s"].to_numpy()
+        distance_km[cells] = batch["distance_km"].to_numpy()
+    return free_flow_s, distance_km
+
+
+def _design(connection: DuckDBPyConnection, row: dict[str, Any]) -> Design:
+    run_id = row["run_id"]
+    rides = _frame(connection, "rides", run_id, order="trip, step")
+    plan = Plan(
+        legs=_in_order(connection, "all_legs", run_id, "leg"),
+        routes=_in_order(connection, "routes", run_id, "trip").astype({"transfers": float}),
+        rides=rides.assign(leg=rides["leg"].fillna(-1).astype(np.int64)),
+        objective=row["objective"],
+        breakdown=Breakdown(**{part.name: row[f"objective_{part.name}"] for part in fields(Breakdown)}),
+        notes=_notes(connection, run_id, "plan"),
+    )
+    log = connection.execute(
+        "SELECT seconds, lower_bound, upper_bound FROM solver_log WHERE run_id = ? ORDER BY position",
+        [run_id],
+    ).fetchall()
+    return Design(
+        plan=plan,
+        status=row["status"],
+        lower_bound=row["lower_bound"],
+        seconds=row["design_s"],
+        log=tuple(Bounds(*change) for change in log),
+        candidate_limit=row["candidate_limit"],
+        interrupted=row["interrupted"],
+        search_notes=_notes(connection, run_id, "search"),
+    )
+
+
+def _replications(connection: DuckDBPyConnection, row: dict[str, Any]) -> Replications:
+    return Replications(
+        count=row["replications"],
+        seconds=row["simulation_s"],
+        shuttles=row["shuttles"],
+        notes=_notes(connection, row["run_id"], "simulation"),
+        **{name: _frame(connection, table, row["run_id"]) for name, table in SIMULATION_TABLES.items()},
+    )
+
+
+def _notes(connection: DuckDBPyConnection, run_id: str, stage: str) -> tuple[Note, ...]:
+    rows = connection.execute(
+        "SELECT topic, message, count, level FROM notes WHERE run_id = ? AND stage = ? ORDER BY position",
+        [run_id, stage],
+    ).fetchall()
+    return tuple(Note(*row) for row in rows)
+
+
+def _in_order(connection: DuckDBPyConnection, table: str, run_id: str, by: str = "position") -> pd.DataFrame:
+    return _frame(connection, table, run_id, order=by).drop(columns=by)
+
+
+def _frame(connection: DuckDBPyConnection, table: str, run_id: str, order: str = "") -> pd.DataFrame:
+    """With no `order`, rows come as they were stored."""
+    query = f"SELECT * EXCLUDE (run_id) FROM {table} WHERE run_id = ? {order and f'ORDER BY {order}'}"
+    frame = connection.sql(query, params=[run_id]).to_arrow_table().to_pandas()
+    return frame.astype(dict.fromkeys(frame.select_dtypes("int32").columns, np.int64))

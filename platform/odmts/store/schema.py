@@ -1,0 +1,51 @@
+"""The stored format. `tables.sql` and `views.sql` declare it, and their comments become the database's own."""
+
+import re
+from dataclasses import dataclass
+from importlib.resources import files
+
+from duckdb import DuckDBPyConnection
+
+
+@dataclass(frozen=True)
+class Definition:
+    kind: str  # TABLE, VIEW or MACRO
+    name: str
+    sql: str
+    comment: str
+    columns: dict[str, str]  # name: comment
+
+    def create(self, connection: DuckDBPyConnection) -> None:
+        connection.execute(self.sql)
+        self.describe(connection)
+
+    def describe(self, connection: DuckDBPyConnection) -> None:
+        comments = {f"{self.kind} {self.name}": self.comment}
+        comments |= {f'COLUMN {self.name}."{column}"': text for column, text in self.columns.items()}
+        connection.execute(
+            ";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in comments.items())
+        )
+
+
+def literal(text: object) -> str:
+    """Quote text for a statement that takes no parameters, such as ATTACH or COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def _read(file: str) -> tuple[Definition, ...]:
+    """Blank lines part the statements. Each has a comment above it, and one after each of its columns."""
+    definitions = []
+    for block in files(__package__).joinpath(file).read_text(encoding="utf-8").split("\n\n"):
+        comment, sql = block.removeprefix("-- ").split("\n", 1)
+        _, kind, name = re.findall(r"\w+", sql)[:3]
+        column = r"^ {4}(\w+) .* -- (.+)$" if kind == "TABLE" else r"(\w+),? -- (.+)$"
+        definitions.append(Definition(kind, name, sql, comment, dict(re.findall(column, sql, re.MULTILINE))))
+    return tuple(definitions)
+
+
+TABLES = _read("tables.sql")
+VIEWS = _read("views.sql")
+
+# Runs share the rows of these tables, under a key that names their content.
+SHARED_TABLES = {"network_travel": "network_id", "map_points": "map_id"}
+RUN_TABLES = tuple(table.name for table in TABLES if "run_id" in table.columns)
