@@ -1,0 +1,100 @@
+"""Turn a case and its plan into the world that an evening runs in."""
+
+import numpy as np
+import pandas as pd
+
+from odmts.case import Case
+from odmts.design.results import Plan
+from odmts.errors import InputError
+from odmts.scenario.schema import Scenario
+from odmts.scenario.section import per_km
+from odmts_sim.streams import keys_of
+from odmts_sim.world import MODES, Legs, Line, Steps, Trips, World
+
+MAX_RIDERS = 2_000_000
+MAX_RIDERS_IN_ALL = 10_000_000
+MAX_BUS_RUNS = 2_000_000
+
+
+def build_world(case: Case, plan: Plan, lines: pd.DataFrame) -> World:
+    scenario, network = case.scenario, case.network
+    routes = np.flatnonzero(plan.routes["adopts"])
+    rides = plan.rides[plan.rides["trip"].isin(routes)].sort_values(["trip", "step"])
+    starts, ends = network.rows_of(rides["from_stop"]), network.rows_of(rides["to_stop"])
+    # The first stop gives a fleet somewhere to stand when nobody rides.
+    stops = np.unique(np.concatenate([starts, ends])) if len(rides) else np.zeros(1, dtype=np.int64)
+    world = World(
+        keys=scenario.simulation,
+        folder=scenario.folder,
+        period_s=scenario.period.length_s,
+        stop_ids=tuple(network.stop_ids[stops]),
+        time_s=np.ascontiguousarray(case.time_s[np.ix_(stops, stops)], dtype=float),
+        distance_km=np.ascontiguousarray(network.distance_km[np.ix_(stops, stops)], dtype=float),
+        km_weight=(1.0 - scenario.design.theta) * driven_km_cost(scenario),
+        second_weight=float(scenario.design.theta),
+        trips=Trips(
+            route=routes,
+            key=keys_of(_names(plan.routes, ["origin", "destination", "class", "latent", "departure_s"]))[
+                routes
+            ],
+            riders=plan.routes["riders"].to_numpy(float)[routes],
+            departure_s=plan.routes["departure_s"].to_numpy(float)[routes],
+            first_step=np.append(np.searchsorted(rides["trip"], routes), len(rides)),
+        ),
+        steps=Steps(
+            mode=pd.Index(MODES).get_indexer(rides["mode"]),
+            start=np.searchsorted(stops, starts),
+            end=np.searchsorted(stops, ends),
+            leg=rides["leg"].to_numpy(np.int64),
+            wait_s=rides["wait_s"].to_numpy(float),
+            time_s=rides["time_s"].to_numpy(float),
+        ),
+        legs=Legs(
+            key=keys_of(_names(plan.legs, ["from_hub", "to_hub", "fixed"])),
+            time_s=plan.legs["time_s"].to_numpy(float),
+            headway_s=plan.legs["headway_min"].to_numpy(float) * 60,
+        ),
+        lines=tuple(
+            Line(tuple(legs["leg"].tolist()), int(legs["buses"].iloc[0])) for _, legs in lines.groupby("line")
+        ),
+    )
+    _check_size(world)
+    return world
+
+
+def driven_km_cost(scenario: Scenario) -> float:
+    keys = scenario.simulation
+    if keys.ideal or (keys.driven_cost_per_km is None and keys.driven_cost_per_mile is None):
+        return scenario.shuttle.km_cost
+    return per_km(keys.driven_cost_per_km, keys.driven_cost_per_mile)
+
+
+def _names(table: pd.DataFrame, columns: list[str]) -> list[tuple[object, ...]]:
+    """What each row is, and its turn among the rows like it: unlike its place, that survives a what-if."""
+    turn = table.groupby(columns, dropna=False, sort=False).cumcount()
+    values = (table[name].astype(object).where(table[name].notna(), None).tolist() for name in columns)
+    return list(zip(*values, turn.tolist(), strict=True))
+
+
+def _check_size(world: World) -> None:
+    keys, riders = world.keys, world.trips.riders
+    count = float((np.ceil(riders) if keys.ideal else riders).sum())
+    runs = sum(world.cutoff_s / world.legs.headway_s[leg] for line in world.lines for leg in line.legs)
+    faults = []
+    if count > MAX_RIDERS:
+        faults.append(
+            f"An evening has {count:,.0f} riders, and the simulation takes {MAX_RIDERS:,}. "
+            "Lower demand.multiplier, or skip it with simulation.replications = 0."
+        )
+    elif count * keys.replications > MAX_RIDERS_IN_ALL:
+        faults.append(
+            f"simulation.replications = {keys.replications} makes {count * keys.replications:,.0f} riders, and "
+            f"the simulation takes {MAX_RIDERS_IN_ALL:,} in all. Use at most {MAX_RIDERS_IN_ALL // count:.0f}."
+        )
+    if runs > MAX_BUS_RUNS:
+        faults.append(
+            f"An evening has {runs:,.0f} bus runs, and the simulation takes {MAX_BUS_RUNS:,}. "
+            "Raise bus.headway_min, or lower simulation.cutoff_min."
+        )
+    if faults:
+        raise InputError(*faults)

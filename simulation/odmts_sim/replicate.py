@@ -1,0 +1,90 @@
+"""Simulate a plan for many evenings."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import pandas as pd
+
+from odmts.case import Case
+from odmts.design.balance import check_design
+from odmts.design.results import Plan
+from odmts.errors import InputError
+from odmts.lines import build_lines
+from odmts.replications import Replications
+from odmts_sim.findings import notes_on
+from odmts_sim.journeys import Journeys
+from odmts_sim.metrics import Measures
+from odmts_sim.preparation import build_world
+from odmts_sim.sizing import choose_fleet
+from odmts_sim.tables import fleet_table, ride_table, rider_table
+from odmts_sim.workers import Evenings
+
+
+def simulate(
+    case: Case,
+    plan: Plan,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    on_replication: Callable[[int, int], None] | None = None,
+) -> Replications:
+    """Replay the period `simulation.replications` times.
+
+    Replications run on `executor`, or else in `workers` processes: by default one for each core, where the
+    work outweighs starting them. `on_replication` is told how many are done, and of how many.
+    """
+    started = time.perf_counter()
+    scenario, keys = case.scenario, case.scenario.simulation
+    if keys.replications == 0:
+        raise InputError(
+            "simulation.replications is 0, so there is nothing to simulate. Set it to 1 or more."
+        )
+    check_design(case, plan.open_legs)
+    lines = build_lines(scenario, plan)
+    world = build_world(case, plan, lines)
+
+    notes = []
+    tables = []
+    with Evenings(world, workers=workers, executor=executor) as evenings:
+        if keys.ideal:
+            shuttles = 0
+        elif keys.shuttles == "auto":
+            shuttles, chosen = choose_fleet(evenings)
+            notes.append(chosen)
+        else:
+            shuttles = keys.shuttles
+        for evening in evenings.run(range(keys.replications), shuttles):
+            tables.append(_tables(case, plan, Journeys(world, evening), shuttles))
+            if on_replication:
+                on_replication(len(tables), keys.replications)
+
+    metrics, class_metrics, riders, rides, fleet = (
+        pd.concat(dict(enumerate(kind)), names=["replication"]).reset_index(0).reset_index(drop=True)
+        for kind in zip(*tables, strict=True)
+    )
+    return Replications(
+        count=keys.replications,
+        seconds=time.perf_counter() - started,
+        shuttles=None if keys.ideal else shuttles,
+        metrics=metrics,
+        class_metrics=class_metrics,
+        riders=riders,
+        rides=rides,
+        fleet=fleet,
+        lines=lines,
+        notes=(*notes, *notes_on(scenario, metrics)),
+    )
+
+
+def _tables(case: Case, plan: Plan, journeys: Journeys, shuttles: int) -> tuple[pd.DataFrame, ...]:
+    riders = rider_table(journeys, case.scenario, plan)
+    measures = Measures(case.scenario, plan, journeys, riders, shuttles)
+    columns = {"class": "str", "metric": "str", "value": "float64"}
+    return (
+        pd.DataFrame(measures.overall().items(), columns=["metric", "value"]),
+        pd.DataFrame(measures.by_class(), columns=list(columns)).astype(columns),
+        riders,
+        ride_table(journeys),
+        fleet_table(journeys, shuttles),
+    )

@@ -1,0 +1,131 @@
+"""The insertion rule of `reference.py`, compiled. Each candidate costs a constant time, not a new plan."""
+
+import numpy as np
+
+from odmts.arrays import Floats, Ints, compiled
+from odmts_sim.shuttles.fleet import Fleet, Insertion, Request
+from odmts_sim.shuttles.reference import TOLERANCE
+
+STOP, RIDERS, DEADLINE = range(3)  # columns of `Fleet.calls`
+# Rows of the scratch table, which describes one shuttle's plan call by call.
+TIME, SLACK, TO_ALIGHT = range(3)
+
+
+def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
+    origin, destination, riders, latest_s, longest_s = request
+    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls)
+    rules = (fleet.time_s, fleet.distance_km, fleet.stop_s, fleet.seats, fleet.pooling)
+    ride = (float(now_s), origin, destination, riders, longest_s)
+    found = _search(*state, *rules, *ride, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
+    if found[0] < 0:
+        found = _search(*state, *rules, *ride, np.inf, 0.0, 0.0, 1.0)
+    return Insertion(*found) if found[0] >= 0 else None
+
+
+def compile_search() -> None:
+    """Search an empty fleet, which leaves the machine code on disk."""
+    whole, matrix = np.zeros(0, dtype=np.int64), np.zeros((1, 1))
+    state = (whole, np.zeros(0), whole, whole, np.zeros((0, 2, 4)))
+    _search(*state, matrix, matrix, 0.0, 1, True, 0.0, 0, 0, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@compiled
+def _search(
+    place: Ints,
+    free_s: Floats,
+    aboard: Ints,
+    call_counts: Ints,
+    calls: Floats,
+    time_s: Floats,
+    km: Floats,
+    stop_s: float,
+    seats: int,
+    pooling: bool,
+    now_s: float,
+    origin: int,
+    destination: int,
+    riders: int,
+    longest_s: float,
+    latest_s: float,
+    km_weight: float,
+    second_weight: float,
+    late_weight: float,
+) -> tuple[int, int, int]:
+    least, best = np.inf, (-1, -1, -1)
+    table = np.empty((3, calls.shape[1] + 1))
+    for shuttle in range(len(place)):
+        count, start_s = call_counts[shuttle], max(free_s[shuttle], now_s)
+        # Times obey the triangle inequality, so no plan gets there sooner than the direct drive.
+        soonest_s = start_s + time_s[place[shuttle], origin]
+        if soonest_s > latest_s + TOLERANCE or late_weight * (soonest_s - now_s) > max(least, 0.0):
+            continue
+        if count + 2 > calls.shape[1]:
+            continue
+        plan = calls[shuttle]
+        _describe(table, plan, count, place[shuttle], start_s, time_s, stop_s)
+        done_s = table[TIME, count - 1] if count else start_s
+
+        before, before_s, load = place[shuttle], start_s, aboard[shuttle]
+        for pickup in range(count + 1):
+            if pickup:
+                before, before_s = int(plan[pickup - 1, STOP]), table[TIME, pickup - 1]
+                load += int(plan[pickup - 1, RIDERS])
+            pickup_s = before_s + _hop_s(time_s, before, origin, stop_s if pickup else 0.0)
+            if pickup_s > latest_s + TOLERANCE or not (pooling or pickup == count):
+                continue
+
+            # Carry her past one call after another, and try the drop-off before each.
+            last, last_s, carried = origin, pickup_s, load + riders
+            added_km, added_rider_s, old_last = km[before, origin], 0.0, before
+            for dropoff in range(pickup, count + 1):
+                if carried > seats:
+                    break
+                dropoff_s = last_s + _hop_s(time_s, last, destination, stop_s)
+                total_km = added_km + km[last, destination]
+                total_rider_s = added_rider_s + riders * (dropoff_s - now_s)
+                added_busy_s, keeps_promises = dropoff_s - done_s, True
+                after = int(plan[dropoff, STOP]) if dropoff < count else destination
+                if dropoff < count:
+                    added_busy_s = (
+                        dropoff_s + _hop_s(time_s, destination, after, stop_s) - table[TIME, dropoff]
+                    )
+                    keeps_promises = added_busy_s <= table[SLACK, dropoff] + TOLERANCE
+                    total_km += km[destination, after] - km[old_last, after]
+                    total_rider_s += added_busy_s * table[TO_ALIGHT, dropoff]
+                if keeps_promises and dropoff_s - pickup_s <= longest_s + TOLERANCE:
+                    cost = km_weight * total_km + second_weight * total_rider_s
+                    cost += late_weight * (pickup_s - now_s + added_busy_s)
+                    if cost < least - TOLERANCE:
+                        least, best = cost, (shuttle, pickup, dropoff)
+                if dropoff == count:
+                    break
+
+                last_s += _hop_s(time_s, last, after, stop_s)
+                if last_s > plan[dropoff, DEADLINE] + TOLERANCE:
+                    break
+                added_km += km[last, after] - km[old_last, after]
+                added_rider_s += (last_s - table[TIME, dropoff]) * max(-plan[dropoff, RIDERS], 0.0)
+                carried += int(plan[dropoff, RIDERS])
+                last = old_last = after
+    return best
+
+
+@compiled
+def _describe(
+    table: Floats, plan: Floats, count: int, here: int, clock_s: float, time_s: Floats, stop_s: float
+) -> None:
+    """Each call's time; and, from it to the end, the delay that the plan can take and the riders to drop."""
+    for index in range(count):
+        stop = int(plan[index, STOP])
+        clock_s += _hop_s(time_s, here, stop, stop_s if index else 0.0)
+        table[TIME, index], here = clock_s, stop
+    slack_s, to_alight = np.inf, 0.0
+    for index in range(count - 1, -1, -1):
+        slack_s = min(slack_s, plan[index, DEADLINE] - table[TIME, index])
+        to_alight += max(-plan[index, RIDERS], 0.0)
+        table[SLACK, index], table[TO_ALIGHT, index] = slack_s, to_alight
+
+
+@compiled
+def _hop_s(time_s: Floats, start: int, end: int, stand_s: float) -> float:
+    return 0.0 if start == end else stand_s + time_s[start, end]

@@ -1,0 +1,59 @@
+"""Move idle shuttles from zones with too many to zones with too few."""
+
+import numpy as np
+
+from odmts.arrays import Floats, Ints
+from odmts_sim.shuttles.fleet import Fleet
+from odmts_sim.shuttles.forecast import HORIZON_S
+
+ZONE_SHARE = 0.5  # of the longest wait: the drive from a zone's centre to its edge
+SMALLEST_ZONE_S = 60.0
+ENOUGH = 0.5
+
+
+class TowardDemand:
+    def __init__(self, time_s: Floats, pickups: Floats, max_wait_s: float) -> None:
+        self.centres, self.zone_of = _zones(time_s, pickups, max(ZONE_SHARE * max_wait_s, SMALLEST_ZONE_S))
+
+    def __call__(self, now_s: float, fleet: Fleet, expected: Floats) -> list[tuple[int, int]]:
+        """A zone is owed its share of the shuttles that will soon be free, but no more than it can use."""
+        idle = fleet.idle()
+        movable = idle[fleet.free_s[idle] <= now_s]
+        if not len(movable) or not expected.any():
+            return []
+        last_stops = fleet.calls[np.arange(fleet.size), fleet.call_counts - 1, 0].astype(np.int64)
+        ends_in = self.zone_of[np.where(fleet.call_counts > 0, last_stops, fleet.place)]
+        demand = np.bincount(self.zone_of, expected, len(self.centres))
+        owed = demand * min(fleet.size / demand.sum(), ENOUGH)
+        spare = np.bincount(ends_in, minlength=len(self.centres)) - owed
+
+        moves = []
+        while len(movable):
+            zone = int(spare.argmin())
+            # A move must leave the two zones more even than they were.
+            movable = movable[spare[ends_in[movable]] > spare[zone] + 1]
+            drive_s = fleet.time_s[fleet.place[movable], self.centres[zone]]
+            if spare[zone] > -0.5 or not len(movable):
+                break
+            drive_s[spare[ends_in[movable]] < 1] = np.inf
+            nearest = int(drive_s.argmin())
+            if drive_s[nearest] > HORIZON_S:
+                spare[zone] = 0
+                continue
+            shuttle = int(movable[nearest])
+            moves.append((shuttle, int(self.centres[zone])))
+            spare[zone] += 1
+            spare[ends_in[shuttle]] -= 1
+            movable = np.delete(movable, nearest)
+        return moves
+
+
+def _zones(time_s: Floats, pickups: Floats, radius_s: float) -> tuple[Ints, Ints]:
+    """The busiest stop not yet in reach of a centre is the next centre. A stop joins its nearest."""
+    centres = []
+    covered = np.zeros(len(pickups), dtype=bool)
+    for stop in np.argsort(-pickups, kind="stable"):
+        if not covered[stop]:
+            centres.append(stop)
+            covered |= time_s[stop] <= radius_s
+    return np.array(centres, dtype=np.int64), time_s[centres].argmin(axis=0)
