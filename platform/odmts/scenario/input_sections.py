@@ -1,19 +1,36 @@
 """The sections that say when and where: period, network and demand."""
 
-from typing import Any, ClassVar, Literal
+import datetime
+from typing import Annotated, Any, ClassVar, Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from odmts import limits
+from odmts.scenario.clock import clock_text
 from odmts.scenario.section import Section, StopId
 
 DAY_S = 86_400.0
 
+Files = str | Annotated[tuple[str, ...], Field(min_length=1)]
+NetworkField = Literal["stop_id", "stop_name", "stop_lat", "stop_lon", "hub_id"]
+DemandField = Literal[
+    "origin", "destination", "origin_lat", "origin_lon", "destination_lat", "destination_lon",
+    "riders", "class", "latent", "departure", "zone_id", "zone_lat", "zone_lon",
+]  # fmt: skip
+
 
 class Period(Section):
-    start: str = Field("18:00", pattern=r"^\d\d?:\d\d(:\d\d)?$", description="When service starts")
-    end: str = Field(
-        "22:00", pattern=r"^\d\d?:\d\d(:\d\d)?$", description="When it ends; may be past midnight"
-    )
+    start: str = Field("18:00", description="When service starts. Trips that depart earlier are left out")
+    end: str = Field("22:00", description="When it ends; may be past midnight. Later trips are left out")
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _time_of_day(cls, value: Any) -> str:
+        clock = clock_text(f"{value}:00" if str(value).isdigit() else str(value))
+        if clock is None:
+            raise ValueError('Give a time of day, such as "18:00" or "6:00 PM"')
+        return clock
 
     @property
     def start_s(self) -> float:
@@ -34,23 +51,82 @@ class NetworkSection(Section):
         ("streets", "place", "bbox", "matrix", "straight_line_kph"): None
     }
 
-    stops: str | tuple[str, ...] | None = Field(None, description="A table, a GTFS feed, or a list of those")
-    hubs: int | str | tuple[StopId, ...] | None = Field(
-        None, description="A table, a list of ids, or a number"
+    stops: Files | None = Field(
+        None, description="A table, a GTFS feed, or a list of those; OpenStreetMap's bus stops if absent"
+    )
+    hubs: Annotated[int, Field(ge=1, le=limits.MAX_HUBS)] | str | tuple[StopId, ...] | None = Field(
+        None, description="A table, a list of stop ids, or how many to choose from the demand"
     )
     streets: str | None = Field(None, description="An OpenStreetMap file")
     place: str | None = Field(None, description="A place whose streets are downloaded")
-    bbox: tuple[float, float, float, float] | None = Field(None, description="West, south, east, north")
-    matrix: str | None = Field(None, description="A table of times and distances")
+    bbox: tuple[float, float, float, float] | None = Field(
+        None, description="West, south, east and north of an area whose streets are downloaded"
+    )
+    matrix: str | None = Field(None, description="A table of times and distances between stops")
+    distance_matrix: str | None = Field(
+        None, description="The distances, where `matrix` is a square of times"
+    )
     straight_line_kph: float | None = Field(None, gt=0, description="A speed along the great circle")
-    fixed_legs: str | None = Field(None, description="A table of existing lines, or a GTFS feed for its rail")
+    fixed_legs: Files | None = Field(
+        None, description="A table of existing lines, a GTFS feed for its rail lines, or a list of those"
+    )
+    rail_date: datetime.date | None = Field(
+        None, description="The day whose rail timetable counts; the feed's busiest weekday if absent"
+    )
     max_snap_m: float = Field(500, gt=0, description="A stop farther from a street is off the map")
     congestion_factor: float = Field(1, gt=0, description="Multiplies every driving time")
+    speeds_kph: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {}, description="Speed by OpenStreetMap `highway` class, for streets with no `maxspeed`"
+    )
+    overpass_url: str | None = Field(
+        None, description="Where streets are downloaded; else `ODMTS_OVERPASS_URL`, else the public server"
+    )
+    nominatim_url: str | None = Field(
+        None, description="Where a place is looked up; else `ODMTS_NOMINATIM_URL`, else the public server"
+    )
+    columns: dict[NetworkField, str] = Field(
+        {}, description="Your names for the columns of the stops and hubs tables"
+    )
+
+    @field_validator("hubs", mode="before")
+    @classmethod
+    def _number_in_quotes(cls, hubs: Any) -> Any:
+        return int(hubs) if isinstance(hubs, str) and hubs.isdecimal() else hubs
+
+    @field_validator("rail_date", mode="before")
+    @classmethod
+    def _date_as_in_gtfs(cls, date: Any) -> Any:
+        # pydantic would take a number such as 20250304 for seconds since 1970.
+        try:
+            return datetime.date.fromisoformat(str(date)) if isinstance(date, int | float | str) else date
+        except ValueError:
+            raise ValueError("Give a date, year first, such as 2025-03-04") from None
 
 
 class DemandSection(Section):
     trips: str | None = Field(None, description="A table of trips, or a LODES file")
-    zones: str | None = Field(None, description="Where the zones of a zone-to-zone file lie")
-    direction: Literal["work-to-home", "home-to-work"] = Field("work-to-home", description="For LODES")
+    zones: str | None = Field(
+        None, description="A table or GIS file that places the zones which the trips name"
+    )
+    direction: Literal["work-to-home", "home-to-work"] = Field(
+        "work-to-home", description="Which way the commuters of a LODES file travel"
+    )
+    stop_classes: str | None = Field(
+        None, description="A table of `stop_id, class`: a trip with no class takes its destination's"
+    )
     multiplier: float = Field(1, gt=0, description="Multiplies every trip's riders")
     max_walk_m: float = Field(800, gt=0, description="The longest way from a coordinate or zone to its stop")
+    timezone: str | None = Field(
+        None, description="The town's time zone, for departures that are stamped in UTC or with an offset"
+    )
+    columns: dict[DemandField, str] = Field(
+        {}, description="Your names for the columns of the trips and zones tables"
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError('Give a name from the IANA database, such as "America/Detroit"') from None

@@ -1,0 +1,39 @@
+"""The largest inputs that are accepted. Past them comes a refusal, not an exhausted machine."""
+
+import os
+
+from odmts.errors import InputError
+
+MAX_UNPACKED_BYTES = 1_500_000_000
+MAX_SCENARIO_BYTES = 1_000_000
+MAX_ROWS = 20_000_000
+MAX_STOPS = 500_000
+MAX_STOPS_IN_USE = 25_000
+MAX_HUBS = 500
+MAX_TRIPS = 5_000_000
+MAX_RIDERS = 20_000_000
+
+
+def refuse_over(count: float, limit: int, *, what: str, source: str, remedy: str) -> None:
+    if count > limit:
+        shown = f"{count:,.0f}" if count < 1e15 else f"{count:.3g}"
+        raise InputError(f"{source}: {shown} {what} are more than the limit of {limit:,}. {remedy}")
+
+
+def check_stops_in_use(count: int) -> None:
+    """The two travel matrices grow with the square of the stops, so the machine's memory limits them too."""
+    remedy = "Study a smaller area, or list fewer stops."
+    refuse_over(count, MAX_STOPS_IN_USE, what="stops in use", source="network.stops", remedy=remedy)
+    needed, memory = 16 * count**2, _memory_bytes()
+    if memory and needed > memory / 2:
+        raise InputError(
+            f"network.stops: travel between {count:,} stops in use takes {needed / 1e9:.1f} GB, and the "
+            f"limit is half of this machine's {memory / 1e9:.1f} GB of memory. {remedy}"
+        )
+
+
+def _memory_bytes() -> int | None:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return None

@@ -1,0 +1,94 @@
+"""A GTFS feed as agencies publish it: zipped or a folder, perhaps inside another folder."""
+
+import re
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.scenario.decoding import to_utf8
+from odmts.scenario.findings import Findings
+from odmts.scenario.stops import stops_of
+from odmts.scenario.tables.delimited import read_delimited
+from odmts.scenario.tables.header import Layout
+from odmts.scenario.tables.reader import table_of
+from odmts.scenario.tables.table import Table
+from odmts.scenario.tables.unpacking import archive_members, is_litter, member_bytes, unpacked_bytes
+from odmts.scenario.wording import listed
+
+FOLDER_DEPTH = 3
+
+
+def is_feed(path: Path) -> bool:
+    if path.is_dir():
+        return True
+    return zipfile.is_zipfile(path) and any(map(_is_stops_file, archive_members(path, path.name)))
+
+
+class Feed:
+    def __init__(self, path: Path, findings: Findings | None = None) -> None:
+        self.path = path
+        self.findings = findings or Findings()
+        self.label = re.sub(r"(?i)(\.gtfs)?(\.zip)?$", "", path.resolve().name, count=1) or "feed"
+        names = _files_below(path) if path.is_dir() else list(archive_members(path, path.name))
+        roots = sorted((PurePosixPath(name).parent for name in names if _is_stops_file(name)), key=_depth)
+        if not roots:
+            raise InputError(
+                f"{path.name} has no stops.txt, so it is not a GTFS feed. Name a feed, or a table."
+            )
+        if len(roots) > 1 and _depth(roots[0]) == _depth(roots[1]):
+            raise InputError(
+                f"{path.name} holds several feeds, in {listed(roots)}. Unpack it, and list each feed's folder."
+            )
+        self.members = {
+            file.stem.lower(): name
+            for name in sorted(names)
+            if (file := PurePosixPath(name)).parent == roots[0] and file.suffix.lower() == ".txt"
+        }
+
+    def has(self, name: str) -> bool:
+        """Whether the feed has that table, such as "frequencies", with anything in it."""
+        if name not in self.members:
+            return False
+        member = self.members[name]
+        if self.path.is_dir():
+            size = (self.path / member).stat().st_size
+        else:
+            size = archive_members(self.path, self.path.name)[member]
+        return size > len("\ufeff\r\n".encode())
+
+    def table(self, name: str, *, required: Sequence[str] = (), optional: Sequence[str] = ()) -> Table:
+        if name not in self.members:
+            raise InputError(f"{self.path.name} has no {name}.txt, which is needed here. Use the whole feed.")
+        member = self.members[name]
+        source = f"{self.path.name}/{member}"
+        if self.path.is_dir():
+            data = unpacked_bytes(self.path / member, source)
+        else:
+            data = member_bytes(self.path, member, source)
+        layout = Layout(dict.fromkeys((*required, *optional), ()), required)
+        cells = read_delimited(to_utf8(data, source, self.findings), layout, source)
+        return table_of(cells, layout, self.findings)
+
+    def stops(self) -> pd.DataFrame:
+        """stop_id, name, lat, lon, is_station and parent_station ('' for none) of the stops and stations."""
+        required, optional = (
+            ("stop_id", "stop_lat", "stop_lon"),
+            ("stop_name", "location_type", "parent_station"),
+        )
+        return stops_of(self.table("stops", required=required, optional=optional), published=True)
+
+
+def _is_stops_file(name: str) -> bool:
+    return PurePosixPath(name).name.lower() == "stops.txt"
+
+
+def _depth(folder: PurePosixPath) -> int:
+    return len(folder.parts)
+
+
+def _files_below(folder: Path) -> list[str]:
+    files = (file for depth in range(FOLDER_DEPTH) for file in folder.glob("*/" * depth + "*.[tT][xX][tT]"))
+    return [name for file in files if not is_litter(name := file.relative_to(folder).as_posix())]

@@ -1,0 +1,32 @@
+"""Find the files that a scenario names."""
+
+import re
+from pathlib import Path
+
+from odmts.errors import InputError, did_you_mean
+from odmts.scenario.schema import Scenario
+from odmts.scenario.wording import quoted
+
+
+def input_path(scenario: Scenario, key: str, name: str) -> Path:
+    """The file or folder that `key` names. A scenario written on Windows works elsewhere too."""
+    try:
+        for spelling in (name, name.replace("\\", "/")):
+            path = scenario.folder / Path(spelling).expanduser()
+            if name.strip() and path.exists():
+                return path
+        hint = did_you_mean(path.name, (file.name for file in path.parent.glob("*")))
+    except (OSError, ValueError, RuntimeError):
+        hint = ""
+    if name.startswith(("http://", "https://")):
+        hint = " Download the file first."
+    raise InputError(
+        f"{key} = {quoted(name)}: there is no such file.{hint} "
+        f"A relative path starts at the scenario's folder, {scenario.folder}."
+    )
+
+
+def split_sheet(name: str) -> tuple[str, str | None]:
+    """'data.xlsx#Trips' as the file and its sheet; the sheet is None where none is named."""
+    match = re.fullmatch(r"(?i)(.+?\.(?:xls[xmb]?|ods))#(.+)", name)
+    return (match[1], match[2]) if match else (name, None)
