@@ -1,5 +1,6 @@
 """One way to ask for travel times, whatever their source."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
@@ -11,6 +12,7 @@ from odmts.errors import InputError
 from odmts.network.network import Network
 from odmts.network.straight_line import StraightLineTravel
 from odmts.notes import Note
+from odmts.scenario.paths import input_path
 from odmts.scenario.schema import Scenario
 
 
@@ -34,9 +36,35 @@ class Travel(Protocol):
 def open_travel(scenario: Scenario, *, cache_dir: Path | None) -> Travel:
     """Read or download what the scenario's `network` section names. No cache is kept without `cache_dir`."""
     section = scenario.network
+    if section.distance_matrix is not None and section.matrix is None:
+        raise InputError("network.distance_matrix goes with network.matrix. Give that too, or remove it.")
     if section.straight_line_kph is not None:
         return StraightLineTravel(section.straight_line_kph)
+    if section.streets is not None:
+        from odmts.network.streets import StreetTravel
+
+        return StreetTravel(_file(scenario, "streets", section.streets), section, cache_dir=cache_dir)
+    if section.place is not None or section.bbox is not None:
+        from odmts.network.download import downloaded_streets
+
+        return downloaded_streets(section, cache_dir=cache_dir)
+    if section.matrix is not None:
+        from odmts.network.matrix import MatrixTravel
+
+        distances = section.distance_matrix
+        return MatrixTravel(
+            _file(scenario, "matrix", section.matrix),
+            None if distances is None else _file(scenario, "distance_matrix", distances),
+            cache_dir=cache_dir,
+        )
     raise InputError(
         "[network] does not say how to travel between stops. "
         "Give one of streets, place, bbox, matrix and straight_line_kph."
     )
+
+
+def _file(scenario: Scenario, key: str, name: str) -> Path:
+    path = input_path(scenario, f"network.{key}", name)
+    if not path.is_file() or not os.access(path, os.R_OK):
+        raise InputError(f"network.{key}: {path} is not a file that can be read. Name the file itself.")
+    return path

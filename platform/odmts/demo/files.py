@@ -1,0 +1,94 @@
+"""Write the city as the files that a planner would bring."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from odmts.demo.geography import RIVER, to_degrees
+from odmts.demo.riders import draw_trips, place_stops
+from odmts.demo.streets import Street, lay_out_streets
+from odmts.network.cache import replacing
+from odmts.network.streets import INVENTED
+
+SEED = 1
+
+SCENARIO = """\
+# An evening in Alderford, a generated city. Change anything, then: odmts run scenario.toml
+name = "alderford"
+
+[period]
+start = "18:00"
+end = "22:00"
+
+[network]
+streets = "streets.osm"
+stops = "stops.csv"
+hubs = "hubs.csv"
+congestion_factor = 1.2
+
+[demand]
+trips = "trips.csv"
+
+[bus]
+cost_per_km = 4.5
+headway_min = 12
+
+[shuttle]
+cost_per_km = 1.8
+max_km = 4
+
+[choice]
+car_cost_per_km = 1.8
+"""
+
+
+def write_city(folder: Path) -> Path:
+    rng = np.random.default_rng(SEED)
+    streets = lay_out_streets(rng)
+    stops = place_stops(streets, rng)
+    lat, lon = to_degrees(stops[["x", "y"]].to_numpy())
+    table = pd.DataFrame(
+        {"stop_id": stops["stop_id"], "stop_name": stops["name"], "stop_lat": lat, "stop_lon": lon}
+    )
+    texts = {
+        "streets.osm": _osm_xml(streets),
+        "stops.csv": _csv(table),
+        "hubs.csv": _csv(table.loc[stops["is_hub"], ["stop_id", "stop_name"]]),
+        "trips.csv": _csv(draw_trips(stops, rng)),
+        "scenario.toml": SCENARIO,
+    }
+    for name, text in texts.items():
+        with replacing(folder / name) as draft:  # another demo may be reading it
+            draft.write_bytes(text.encode())
+    return folder / "scenario.toml"
+
+
+def _csv(table: pd.DataFrame) -> str:
+    return table.to_csv(index=False, float_format="%.7f", lineterminator="\n")
+
+
+def _osm_xml(streets: list[Street]) -> str:
+    lines = [RIVER, *(street.line for street in streets)]
+    tags = [{"waterway": "river", "name": "Alder"}] + [
+        {"highway": street.highway, "name": street.name, "maxspeed": str(street.maxspeed_kph)}
+        | ({"oneway": "yes"} if street.oneway else {})
+        | ({"bridge": "yes"} if street.line.intersects(RIVER) else {})
+        for street in streets
+    ]
+    points, line_of_point = shapely.get_coordinates(lines, return_index=True)
+    places, node_of_point = np.unique(points, axis=0, return_inverse=True)
+
+    root = Element("osm", version="0.6", generator=INVENTED)
+    for number, (lat, lon) in enumerate(zip(*to_degrees(places), strict=True), start=1):
+        SubElement(root, "node", id=str(number), lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+    ways = [SubElement(root, "way", id=str(number)) for number in range(1, len(lines) + 1)]
+    for line, node in zip(line_of_point, node_of_point.ravel(), strict=True):
+        SubElement(ways[line], "nd", ref=str(node + 1))
+    for way, its_tags in zip(ways, tags, strict=True):
+        for key, value in its_tags.items():
+            SubElement(way, "tag", k=key, v=value)
+    indent(root)
+    return tostring(root, encoding="unicode") + "\n"
