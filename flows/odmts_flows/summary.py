@@ -7,7 +7,8 @@ from duckdb import DuckDBPyConnection
 from odmts.replications import METRICS
 from odmts.store.restoring import rows_of, run_row
 from odmts.store.workspace import Workspace
-from odmts_flows.terminal import jsonable, print_json
+from odmts_flows.summary_text import describe_run
+from odmts_flows.terminal import jsonable, plain, print_json, show, warn
 
 
 def summary(workspace: Workspace, run_id: str) -> dict[str, Any]:
@@ -21,17 +22,30 @@ def summary(workspace: Workspace, run_id: str) -> dict[str, Any]:
             "report": report if report.exists() else None,
             "design": _design(connection, run),
             "simulation": None if run["replications"] is None else _simulation(connection, run),
-            "warnings": [
-                note["message"]
-                for note in rows_of(connection, "notes", run_id, order="position")
-                if note["level"] == "warning"
-            ],
+            "warnings": _warnings(connection, run_id),
         }
     return dict(jsonable(content))
 
 
-def print_summary(workspace: Workspace, run_id: str, *, as_json: bool) -> None:
-    print_json(summary(workspace, run_id))
+def print_summary(workspace: Workspace, run_id: str, *, as_json: bool, with_warnings: bool = False) -> None:
+    """A run that has just been made has told its warnings already."""
+    if as_json:
+        print_json(summary(workspace, run_id))
+        return
+    with workspace.read() as connection:
+        parts = describe_run(connection, run_id)
+        warnings = _warnings(connection, run_id) if with_warnings else []
+    for warning in warnings:
+        warn(plain(warning))
+    for part in parts:
+        show(part)
+    if workspace.report_path(run_id).exists():
+        show(f"\nReport: {plain(workspace.report_path(run_id))}")
+
+
+def _warnings(connection: DuckDBPyConnection, run_id: str) -> list[str]:
+    notes = rows_of(connection, "notes", run_id, order="position")
+    return [note["message"] for note in notes if note["level"] == "warning"]
 
 
 def _design(connection: DuckDBPyConnection, run: dict[str, Any]) -> dict[str, Any]:

@@ -55,22 +55,22 @@ def reserve_standard_output() -> None:
     sys.stdout = reserved
 
 
-def console(stream: TextIO) -> Console:
+def console(stream: TextIO, *, wide: bool = False) -> Console:
     """It reads no markup in a string, and cuts no line that goes to a file or a pipe."""
     from rich.console import Console
 
-    width = None if stream.isatty() else _UNLIMITED_WIDTH
+    width = None if stream.isatty() and not wide else _UNLIMITED_WIDTH
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
-def show(result: RenderableType = "", *, style: str | None = None) -> None:
-    """Print a result: a text, a `table`, or anything else that Rich can draw."""
-    _print(results_stream(), result, style)
+def show(result: RenderableType = "", *, style: str | None = None, wide: bool = False) -> None:
+    """Print a text, a `table`, or anything else that Rich can draw; if `wide`, past the terminal's edge."""
+    _print(console(results_stream(), wide=wide), result, style)
 
 
 def tell(message: str, *, style: str | None = None) -> None:
     """Print what is not a result, on standard error."""
-    _print(sys.stderr, message, style)
+    _print(console(sys.stderr), message, style)
 
 
 def warn(message: str) -> None:
@@ -126,10 +126,9 @@ def jsonable(value: Any) -> Any:
     return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 
-def _print(stream: TextIO, content: RenderableType, style: str | None) -> None:
+def _print(screen: Console, content: RenderableType, style: str | None) -> None:
     from rich.text import Text
 
-    screen = console(stream)
     if isinstance(content, str):
         screen.print(Text(plain(content, keep="\n"), style or ""), soft_wrap=True)
         return

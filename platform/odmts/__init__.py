@@ -1,1 +1,39 @@
-"""Design on-demand multimodal transit."""
+"""Design on-demand multimodal transit.
+
+    case = odmts.load("scenario.toml")
+    design = odmts.solve(case)
+    design.plan.routes
+
+These names are the Python API, together with `odmts_sim.simulate`. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from odmts.api import evaluate, load, query, solve
+    from odmts.case import Case
+    from odmts.design.results import Design, Plan
+    from odmts.errors import InputError
+    from odmts.replications import Replications
+
+__all__ = ["Case", "Design", "InputError", "Plan", "Replications", "evaluate", "load", "query", "solve"]
+
+_MODULES = {
+    "Case": "odmts.case",
+    "Design": "odmts.design.results",
+    "InputError": "odmts.errors",
+    "Plan": "odmts.design.results",
+    "Replications": "odmts.replications",
+}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module 'odmts' has no attribute '{name}'")
+        return getattr(import_module(_MODULES.get(name, "odmts.api")), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -51,8 +51,17 @@ def open_workspace(path: Path | None) -> Workspace:
     return Workspace(path)
 
 
+def mention_waiting_runs(workspace: Workspace) -> None:
+    if waiting := workspace.waiting_runs():
+        tell(
+            f"Runs that show here but could not enter {workspace.database} yet: {len(waiting)}. "
+            "They move in when no other program has it open and its disk has room.",
+            style="dim",
+        )
+
+
 def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """Keep stray printing out of the command's results, and turn its errors into messages and exit statuses."""
+    """Keep stray printing out of the results, and turn errors into messages and exit statuses."""
 
     @functools.wraps(command)
     def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
@@ -65,7 +74,7 @@ def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
             # The reader has all that it wants, as `head` does. What is still buffered needs somewhere to go.
             os.dup2(os.open(os.devnull, os.O_WRONLY), results_stream().fileno())
             raise typer.Exit(FAILED) from None
-        except (Exception, KeyboardInterrupt) as error:
+        except (Exception, KeyboardInterrupt) as error:  # noqa: BLE001 - each is reported
             raise typer.Exit(_explain(error)) from None
 
     return run

@@ -14,6 +14,7 @@ from odmts_flows.commands.common import (
     WorkspaceOption,
     open_workspace,
 )
+from odmts_flows.commands.sweep import DaskOption
 from odmts_flows.progress import TerminalProgress
 
 PrefectOption = Annotated[
@@ -25,6 +26,7 @@ def command(
     scenario_file: ScenarioArgument,
     settings: SetOption = None,
     prefect: PrefectOption = False,
+    dask: DaskOption = None,
     workspace_dir: WorkspaceOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -33,11 +35,17 @@ def command(
 
     scenario = load_scenario(scenario_file, parse_settings(settings or ()))
 
+    from odmts_flows.cluster import cluster_executor
     from odmts_flows.pipeline import run_scenario
+    from odmts_flows.prefect_run import run_with_prefect
     from odmts_flows.summary import print_summary
 
     workspace, progress = open_workspace(workspace_dir), TerminalProgress()
-    run = run_scenario(scenario, workspace, progress=progress)
+    if prefect:
+        run = run_with_prefect(scenario, workspace, dask=dask, progress=progress)
+    else:
+        with cluster_executor(dask, scenario) as cluster:
+            run = run_scenario(scenario, workspace, executor=cluster, progress=progress)
     print_summary(workspace, run.run_id, as_json=as_json)
     if not workspace.report_path(run.run_id).exists():
         raise typer.Exit(FAILED)

@@ -1,10 +1,11 @@
 """Open DuckDB files with the settings that every use shares."""
 
+import os
 import re
 import secrets
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -39,6 +40,9 @@ def session() -> Iterator[DuckDBPyConnection]:
 
 def attach(connection: DuckDBPyConnection, file: Path, name: str, *, read_only: bool) -> int:
     """Attach the file, make it the database in use, and return its format."""
+    if _open_here(file):
+        # Closing it again would drop the lock that this process holds, as a notebook's connection does.
+        raise DatabaseBusyError(f"{file} is open elsewhere in this program.")
     options = "TYPE duckdb, " + ("READ_ONLY" if read_only else "STORAGE_VERSION 'v1.4.0'")
     try:
         connection.execute(f"ATTACH {literal(file)} AS {name} ({options}); USE {name}")
@@ -61,6 +65,21 @@ def writable(file: Path) -> Iterator[DuckDBPyConnection]:
             detach(connection, RESULTS)
         bring_up_to_date(connection, attach(connection, file, RESULTS, read_only=False))
         yield connection
+
+
+def log_of(file: Path) -> Path:
+    """DuckDB's write-ahead log, which exists while changes are not yet in the file itself."""
+    return file.with_name(f"{file.name}.wal")
+
+
+def _open_here(file: Path) -> bool:
+    with suppress(OSError):
+        status = file.stat()
+        for descriptor in Path("/dev/fd").iterdir():
+            with suppress(OSError):
+                if os.path.samestat(os.fstat(int(descriptor.name)), status):
+                    return True
+    return False
 
 
 def _explained(error: duckdb.Error, file: Path) -> Exception:

@@ -4,42 +4,38 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 _POLL_S = 0.02
 
 
 @contextmanager
-def file_lock(file: Path, *, exclusive: bool, wait_s: float) -> Iterator[bool]:
-    """Yield whether the lock was had in time.
+def folder_lock(folder: Path, *, exclusive: bool, wait_s: float) -> Iterator[bool | None]:
+    """Yield whether the lock was had in time, or None if the folder cannot be locked at all.
 
-    Where no lock can be taken at all, as in a read-only folder, yield True: DuckDB's own still keeps the
-    database safe, and these only spare it from mistaking another command for an analyst.
+    Locking the folder itself needs no file, so it works on a full disk and on a read-only one.
     """
-    try:
-        descriptor = os.open(file, os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError:
-        descriptor = None
-    if descriptor is None:
-        yield True
-        return
-    try:
-        deadline = time.monotonic() + wait_s
-        while not (held := _try_lock(descriptor, exclusive)) and time.monotonic() < deadline:
-            time.sleep(_POLL_S)
+    with ExitStack() as cleanup:
+        try:
+            descriptor = os.open(folder, os.O_RDONLY)
+            cleanup.callback(os.close, descriptor)
+            held = _wait_for(descriptor, exclusive, time.monotonic() + wait_s)
+        except OSError:
+            held = None
         yield held
-    finally:
-        os.close(descriptor)
 
 
-def _try_lock(descriptor: int, exclusive: bool) -> bool:
+def _wait_for(descriptor: int, exclusive: bool, deadline: float) -> bool | None:
     if sys.platform == "win32":
-        return True
+        return None
     import fcntl
 
-    try:
-        fcntl.flock(descriptor, (fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH) | fcntl.LOCK_NB)
-    except OSError as error:
-        return not isinstance(error, BlockingIOError)
-    return True
+    while True:
+        try:
+            fcntl.flock(descriptor, (fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+            return True
+        except BlockingIOError:
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(_POLL_S)

@@ -17,7 +17,7 @@ def current_format() -> int:
 
 
 def stored_format(connection: DuckDBPyConnection, file: Path) -> int:
-    """The format of the database in use, or 0 if it has no tables yet. Refuses one that is not ours to read."""
+    """The format of the database in use, or 0 if it has no tables yet. Refuses a newer or foreign one."""
     found = connection.execute(
         "SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()"
     ).fetchall()

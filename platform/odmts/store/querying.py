@@ -1,14 +1,13 @@
 """Run a user's query so that it can change nothing."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection, StatementType
 
 from odmts.errors import InputError
-
-Result = TypeVar("Result")
 
 # A read-only database alone is not enough: COPY, EXPORT and ATTACH write other files. And turning external
 # access off still allows the database's own path, so the file system goes too. What is open stays readable.
@@ -27,14 +26,11 @@ _READING = (
 )
 
 
+@contextmanager
 def run_query(
-    connection: DuckDBPyConnection,
-    sql: str,
-    params: Sequence[Any] | Mapping[str, Any] | None = None,
-    *,
-    fetch: Callable[[DuckDBPyConnection], Result],
-) -> Result:
-    """The connection stays sealed afterwards."""
+    connection: DuckDBPyConnection, sql: str, params: Sequence[Any] | Mapping[str, Any] | None = None
+) -> Iterator[DuckDBPyConnection]:
+    """Yield the result to fetch from, since a query can fail as late as that. The connection stays sealed."""
     connection.execute(_SEAL)
     try:
         statements = connection.extract_statements(sql)
@@ -45,7 +41,7 @@ def run_query(
                 f"Queries are read-only, so {statements[0].type.name} is refused. "
                 "To save a result, use --csv or `odmts export`. To remove runs, use `odmts delete`."
             )
-        return fetch(connection.execute(sql, params))
+        yield connection.execute(sql, params)
     except duckdb.PermissionException as error:
         raise InputError(f"Queries are read-only, and reach no file but the database. {error}") from error
     except (duckdb.InternalException, duckdb.FatalException, duckdb.InterruptException, duckdb.IOException):

@@ -44,6 +44,7 @@ def _attach_readable(connection: DuckDBPyConnection, file: Path, name: str, copi
         detach(connection, name)
     except DatabaseBusyError:
         pass
+    file = file.resolve()
     copy = Path(copies.enter_context(tempfile.TemporaryDirectory(prefix="odmts-"))) / file.name
     _copy_at_rest(file, copy)
     with writable(copy):
@@ -71,7 +72,7 @@ def _copy_at_rest(file: Path, copy: Path) -> None:
     free_mb = shutil.disk_usage(copy.parent).free / 1e6
     raise StoreError(
         f"{file} is open in another program, and no steady copy of it could be made in "
-        f"{copy.parent.parent} ({free_mb:,.0f} MB free). Close that program, or open the file read-only there."
+        f"{copy.parent.parent} ({free_mb:,.0f} MB free). Close that program, or make it open read-only."
     )
 
 

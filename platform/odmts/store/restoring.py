@@ -1,6 +1,7 @@
 """Rebuild a case, or a whole run, from the database alone."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import fields
 from datetime import UTC
 from pathlib import Path
@@ -22,11 +23,15 @@ from odmts.store.record import Run
 from odmts.store.writing import SIMULATION_TABLES
 
 
-def rows_of(connection: DuckDBPyConnection, table: str, run_id: str, *, order: str) -> list[dict[str, Any]]:
-    """A run's rows of a small table or view, with None for NULL."""
-    result = connection.execute(f"FROM {table} WHERE run_id = ? ORDER BY {order}", [run_id])
+def records(connection: DuckDBPyConnection, sql: str, params: Sequence[Any] = ()) -> list[dict[str, Any]]:
+    """The rows of a small result, with None for NULL."""
+    result = connection.execute(sql, params)
     columns = [column[0] for column in result.description]
     return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
+
+
+def rows_of(connection: DuckDBPyConnection, table: str, run_id: str, *, order: str) -> list[dict[str, Any]]:
+    return records(connection, f"FROM {table} WHERE run_id = ? ORDER BY {order}", [run_id])
 
 
 def run_row(connection: DuckDBPyConnection, run_id: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The stored format. `tables.sql` and `views.sql` declare it, and their comments become the database's own."""
+"""The stored format. `tables.sql` and `views.sql` declare it, and their comments go into the database."""
 
 import re
 from dataclasses import dataclass

@@ -10,36 +10,37 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from odmts.store.connections import writable
-from odmts.store.locks import file_lock
+from odmts.store.connections import log_of, writable
+from odmts.store.locks import folder_lock
 
 _PREFIX = ".unfinished-"
-_LOCK = ".unfinished.lock"
 
 
 @contextmanager
-def new_database(target: Path) -> Iterator[DuckDBPyConnection]:
+def new_database(target: Path, drafts: Path) -> Iterator[DuckDBPyConnection]:
     """Yield an empty database in the current format, which then appears at `target` in one step."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    drafts.mkdir(parents=True, exist_ok=True)
     with (
-        file_lock(target.parent / _LOCK, exclusive=False, wait_s=60),
-        tempfile.TemporaryDirectory(prefix=_PREFIX, dir=target.parent) as folder,
+        folder_lock(drafts, exclusive=False, wait_s=60),
+        tempfile.TemporaryDirectory(prefix=_PREFIX, dir=drafts) as folder,
     ):
         draft = Path(folder) / target.name
         with writable(draft) as connection:
             yield connection
-            # Closing does this too, but hides a failure, which would leave the rows in a log that is not moved.
+            # Closing does this too, but hides a failure, which would strand the rows in the log.
             connection.execute("CHECKPOINT")
+        # A log that outlived its database must not be replayed into this one.
+        log_of(target).unlink(missing_ok=True)
         draft.replace(target)
         _sync(target.parent)
 
 
-def remove_unfinished(folder: Path) -> None:
+def remove_unfinished(drafts: Path) -> None:
     """Clear away what killed processes left, unless a live one is writing here."""
-    if not any(folder.glob(f"{_PREFIX}*")):
+    if not any(drafts.glob(f"{_PREFIX}*")):
         return
-    with file_lock(folder / _LOCK, exclusive=True, wait_s=0) as alone:
-        for leftover in folder.glob(f"{_PREFIX}*") if alone else ():
+    with folder_lock(drafts, exclusive=True, wait_s=0) as alone:
+        for leftover in drafts.glob(f"{_PREFIX}*") if alone else ():
             shutil.rmtree(leftover, ignore_errors=True)
 
 

@@ -21,9 +21,9 @@ from odmts.errors import InputError
 from odmts.notes import Note
 from odmts.scenario.schema import Scenario
 from odmts.store import restoring, writing
-from odmts.store.connections import RESULTS, attach, session, writable
+from odmts.store.connections import RESULTS, attach, log_of, session, writable
 from odmts.store.errors import DatabaseBusyError, StoreError
-from odmts.store.locks import file_lock
+from odmts.store.locks import folder_lock
 from odmts.store.lookup import resolve_run
 from odmts.store.querying import run_query
 from odmts.store.reading import read_together
@@ -45,7 +45,6 @@ class Workspace:
         self.cache_dir = self.path / "cache"
         self.reports_dir = self.path / "reports"
         self._pending_dir = self.path / "pending"
-        self._lock = self.path / ".lock"
 
     def report_path(self, run_id: str) -> Path:
         return self.reports_dir / f"{run_id}.html"
@@ -60,9 +59,10 @@ class Workspace:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             fault = "may not be written to" if nearest.is_dir() else "is not a folder"
             raise InputError(f"The workspace cannot be used: {nearest} {fault}. Choose another --workspace.")
-        if self.database.exists():
-            with self._turn_to_read(), session() as connection, suppress(DatabaseBusyError):
-                attach(connection, self.database, RESULTS, read_only=True)
+        with self._turn_to_read():
+            for file in filter(Path.exists, [self.database, *self._waiting_files()]):
+                with session() as connection, suppress(DatabaseBusyError):
+                    attach(connection, file, RESULTS, read_only=True)
 
     def save(self, run: Run) -> tuple[Note, ...]:
         """Store the run, whole or not at all. The notes say so if it has to wait for the database."""
@@ -99,7 +99,7 @@ class Workspace:
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
-        """A read-only connection that shows every stored run. Hold it briefly: no run enters the file meanwhile."""
+        """A read-only connection that shows every stored run. No run enters the file while it is open."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"The workspace {self.path} is not a folder. Choose another --workspace.")
         self._settle(0)
@@ -110,8 +110,8 @@ class Workspace:
 
     def query(self, sql: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Run one query, which can change nothing and reach no other file."""
-        with self.read() as connection:
-            return run_query(connection, sql, params, fetch=DuckDBPyConnection.df)
+        with self.read() as connection, run_query(connection, sql, params) as result:
+            return result.df()
 
     def resolve(self, run: str, *, allow_failed: bool = False) -> str:
         """The id of the run that an id, a unique start of one, or `latest` names."""
@@ -131,8 +131,8 @@ class Workspace:
 
     @contextmanager
     def _turn_to_read(self) -> Iterator[None]:
-        with file_lock(self._lock, exclusive=False, wait_s=_WAIT_FOR_WRITER_S) as held:
-            if not held:
+        with folder_lock(self.path, exclusive=False, wait_s=_WAIT_FOR_WRITER_S) as held:
+            if held is False:
                 raise StoreError(
                     f"Another odmts command has been writing to {self.database} for over "
                     f"{_WAIT_FOR_WRITER_S:.0f} s. Let it finish or end it, and try again."
@@ -144,9 +144,11 @@ class Workspace:
         if self._change(insert, 0) is None:
             self._settle(0)
             return ()
-        with new_database(self._pending_dir / f"{run_id}.duckdb") as connection:
+        # Whatever has kept earlier runs waiting is not about to end.
+        wait_s = 0 if self._waiting_files() else self.patience_s
+        with new_database(self._pending_dir / f"{run_id}.duckdb", self._pending_dir) as connection:
             insert(connection)
-        fault = self._settle(self.patience_s)
+        fault = self._settle(wait_s)
         if fault is None or run_id not in self.waiting_runs():
             return ()
         message = (
@@ -157,8 +159,9 @@ class Workspace:
 
     def _settle(self, wait_s: float) -> Exception | None:
         """Clear up after killed commands and move the waiting runs in, or return what prevents it."""
-        for folder in (self.path, self._pending_dir):
-            remove_unfinished(folder)
+        remove_unfinished(self._pending_dir)
+        if self.database.exists() and log_of(self.database).exists():
+            self._change(lambda connection: connection.execute("CHECKPOINT"), 0)
         while self._waiting_files():
             if fault := self._change(self._take_in_waiting, wait_s):
                 return fault
@@ -173,26 +176,26 @@ class Workspace:
             connection.execute(f"USE {RESULTS}; DETACH waiting")
             file.unlink()
 
-    def _change(self, change: Callable[[DuckDBPyConnection], None], wait_s: float) -> Exception | None:
-        """Make the change, trying for so long while the database is in use. Return the fault that stopped it."""
+    def _change(self, change: Callable[[DuckDBPyConnection], object], wait_s: float) -> Exception | None:
+        """Make the change, trying that long if the database is in use. Return what stopped it, if any."""
         deadline = time.monotonic() + wait_s
         while True:
             try:
                 with self._open_to_write(max(deadline - time.monotonic(), 0)) as connection:
                     change(connection)
                 return None
-            except _WRITE_FAULTS as fault:
+            except (*_WRITE_FAULTS, InputError) as fault:
                 if not isinstance(fault, DatabaseBusyError) or time.monotonic() + _RETRY_S > deadline:
                     return fault
             time.sleep(_RETRY_S)
 
     @contextmanager
     def _open_to_write(self, wait_s: float) -> Iterator[DuckDBPyConnection]:
-        with file_lock(self._lock, exclusive=True, wait_s=wait_s) as held:
-            if not held:
+        with folder_lock(self.path, exclusive=True, wait_s=wait_s) as held:
+            if held is False:
                 raise DatabaseBusyError(f"{self.database} is in use by another odmts command.")
             if not self.database.exists():
-                with new_database(self.database):
+                with new_database(self.database, self._pending_dir):
                     pass
             with writable(self.database) as connection:
                 yield connection
@@ -201,8 +204,11 @@ class Workspace:
         """Try the disk of the temporary folder, and say what is left of the run."""
         try:
             file = Path(tempfile.mkdtemp(prefix="odmts-rescued-")) / f"{run.run_id}.duckdb"
-            with new_database(file) as connection:
+            with new_database(file, file.parent) as connection:
                 writing.insert_run(connection, run)
         except _WRITE_FAULTS:
-            return f"Earlier runs are unharmed. To have this design again without a search, set {run.legs_setting}"
-        return f"Earlier runs are unharmed, and this one is kept in {file}. Make room, then move that file into {self._pending_dir}."
+            return f"Earlier runs are unharmed. To skip the search next time, set {run.legs_setting}"
+        return (
+            f"Earlier runs are unharmed, and this one is kept in {file}. "
+            f"Make room, then move that file into {self._pending_dir}."
+        )

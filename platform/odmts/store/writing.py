@@ -34,26 +34,26 @@ _PAIRS_AT_ONCE = 4_000_000
 
 def insert_run(connection: DuckDBPyConnection, run: Run) -> None:
     """Saving a run twice stores it once."""
-    if _holds(connection, "runs", "run_id", run.run_id):
+    if _holds(connection, "run_id", run.run_id):
         return
     network = run.case.network
     map_id = _map_id(network.streets)
     connection.begin()
-    _insert_row(connection, _run_row(run) | {"map_id": map_id})
-    for table, frame in _frames(run).items():
-        _insert(connection, table, frame, run_id=run.run_id)
-    if not _holds(connection, "network_travel", "network_id", network.key):
+    if not _holds(connection, "network_id", network.key):
         for pairs in _pairs(network):
             _insert(connection, "network_travel", pairs, network_id=network.key)
-    if network.streets is not None and map_id and not _holds(connection, "map_points", "map_id", map_id):
+    if network.streets is not None and map_id and not _holds(connection, "map_id", map_id):
         _insert(connection, "map_points", _numbered(network.streets), map_id=map_id)
+    for table, frame in _frames(run).items():
+        _insert(connection, table, frame, run_id=run.run_id)
+    _insert_row(connection, _run_row(run) | {"map_id": map_id})
     connection.commit()
 
 
 def insert_failure(
     connection: DuckDBPyConnection, run_id: str, scenario: Scenario, reason: str, parent_run_id: str | None
 ) -> None:
-    if not _holds(connection, "runs", "run_id", run_id):
+    if not _holds(connection, "run_id", run_id):
         row = _scenario_row(scenario, datetime.now(UTC), installed_versions())
         row |= {"run_id": run_id, "parent_run_id": parent_run_id, "status": "failed", "error": reason}
         _insert_row(connection, row)
@@ -169,8 +169,8 @@ def _map_id(streets: pd.DataFrame | None) -> str | None:
     return sha256(points.tobytes()).hexdigest()[:32]
 
 
-def _holds(connection: DuckDBPyConnection, table: str, column: str, value: str) -> bool:
-    return bool(connection.execute(f"SELECT 1 FROM {table} WHERE {column} = ? LIMIT 1", [value]).fetchall())
+def _holds(connection: DuckDBPyConnection, column: str, value: str) -> bool:
+    return bool(connection.execute(f"SELECT 1 FROM runs WHERE {column} = ? LIMIT 1", [value]).fetchall())
 
 
 def _insert_row(connection: DuckDBPyConnection, row: Mapping[str, Any]) -> None:
