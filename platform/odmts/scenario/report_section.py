@@ -8,6 +8,8 @@ from odmts.scenario.section import Section
 
 
 class ReportSection(Section):
-    units: Literal["km", "miles"] = Field("km", description="Follows the scenario's own keys if absent")
-    currency: str = Field("$", description="The sign before sums of money")
+    units: Literal["km", "miles"] = Field(
+        "km", description="Distances in reports; if absent, miles where any key is in miles"
+    )
+    currency: str = Field("$", max_length=8, description="The sign or code before sums of money")
     periods_per_year: float = Field(250, gt=0, description="How often the period runs in a year")

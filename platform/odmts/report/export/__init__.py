@@ -1,0 +1,1 @@
+"""Write a stored run in the formats that other tools read."""

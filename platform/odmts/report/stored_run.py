@@ -1,0 +1,88 @@
+"""One run's rows in the database, read as they are needed."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from odmts.report.stops import Stops
+from odmts.report.units import Units
+from odmts.store.restoring import restore_scenario, run_row
+
+NO_CLASS = "No class"
+
+
+class StoredRun:
+    """Good only while the connection is open."""
+
+    def __init__(self, connection: DuckDBPyConnection, run_id: str) -> None:
+        self._connection = connection
+        self.run_id = run_id
+        self.row = run_row(connection, run_id)
+        self.scenario = restore_scenario(self.row)
+        self.units = Units(self.scenario.report.units, self.scenario.report.currency)
+
+    def query(self, sql: str, **values: Any) -> pd.DataFrame:
+        """`$run` in the query is this run's id."""
+        result = self._connection.sql(sql, params={"run": self.run_id} | values)
+        frame: pd.DataFrame = result.to_arrow_table().to_pandas()
+        return frame
+
+    def table(self, name: str, order: str = "") -> pd.DataFrame:
+        """This run's rows of a table or view; with no `order`, as they were stored."""
+        return self.query(
+            f"SELECT * EXCLUDE (run_id) FROM {name} WHERE run_id = $run {order and f'ORDER BY {order}'}"
+        )
+
+    def by_class(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows in the scenario's order of classes, each with a `group` to show."""
+        places = {name: place for place, name in enumerate(self.scenario.classes)}
+        ordered = frame.sort_values("class", key=lambda names: names.map(places), kind="stable")
+        return ordered.assign(group=ordered["class"].astype(object).fillna(NO_CLASS))
+
+    @cached_property
+    def stops(self) -> Stops:
+        return Stops(self.table("stops", "hub_position, position"))
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        """The open bus legs, then the fixed ones."""
+        return self.table("all_legs", "leg")
+
+    @property
+    def bus_legs(self) -> pd.DataFrame:
+        return self.legs[~self.legs["fixed"]]
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        return self.table("routes", "trip")
+
+    @property
+    def unserved(self) -> pd.DataFrame:
+        return self.routes[~self.routes["latent"] & ~self.routes["served"]]
+
+    @cached_property
+    def account(self) -> dict[Any, Any]:
+        return self.table("accounts").iloc[0].to_dict()
+
+    @cached_property
+    def simulated(self) -> pd.DataFrame:
+        """mean, low and high by metric, for the metrics that had something to measure."""
+        return self.table("sim_summary").dropna(subset="mean").set_index("metric")
+
+    @cached_property
+    def shuttle_flows(self) -> pd.DataFrame:
+        """from_stop, to_stop, riders: the planned shuttle rides, the busiest first."""
+        return self.query("""
+            SELECT from_stop, to_stop, sum(riders) AS riders
+            FROM rides JOIN routes USING (run_id, trip)
+            WHERE run_id = $run AND adopts AND mode = 'shuttle'
+            GROUP BY ALL ORDER BY riders DESC, from_stop, to_stop
+        """)
+
+    def mean_per_rider(self, column: str) -> float:
+        """The mean of a column of `routes` over all who ride."""
+        riding = self.routes[self.routes["adopts"]]
+        total = riding["riders"].sum()
+        return float((riding["riders"] * riding[column]).sum() / total) if total else float("nan")

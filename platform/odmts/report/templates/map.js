@@ -1,0 +1,135 @@
+// Draws the layers of odmts/report/map_layers.py. Users' text only ever goes in through textContent.
+(() => {
+  const data = JSON.parse(document.getElementById("map-data").textContent);
+  const box = document.getElementById("map");
+  const map = L.map(box, { zoomSnap: 0, scrollWheelZoom: false, maxZoom: 19, zoomAnimation: false });
+
+  const element = (tag, text = "") => Object.assign(document.createElement(tag), { textContent: text });
+  const withTip = (mark, tip) => (tip ? mark.bindTooltip(() => element("div", tip), { sticky: true }) : mark);
+
+  // Outlines of radius r, as paths that start from the centre.
+  const SHAPES = {
+    circle: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0z`,
+    square: (r) => `m${-0.9 * r} ${-0.9 * r}h${1.8 * r}v${1.8 * r}h${-1.8 * r}z`,
+    triangle: (r) => `m0 ${-1.3 * r}l${1.2 * r} ${2.1 * r}h${-2.4 * r}z`,
+    diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r} ${-1.3 * r} ${1.3 * r} ${-1.3 * r} ${-1.3 * r}z`,
+    wedge: (r) => `m0 ${1.3 * r}l${1.2 * r} ${-2.1 * r}h${-2.4 * r}z`,
+    cross: (r) => `m${-r} ${-r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
+  };
+
+  const Shape = L.CircleMarker.extend({
+    _updatePath() {
+      const { x, y } = this._point;
+      this._renderer._setPath(this, `M${x} ${y}${SHAPES[this.options.shape](this._radius)}`);
+    },
+  });
+
+  // Half an arrow on the right of the line, so that the two directions of a leg lie side by side.
+  const arrowOutline = (from, to, width, gap) => {
+    const length = from.distanceTo(to) || 1;
+    const along = to.subtract(from).divideBy(length);
+    const at = (ahead, aside) => from.add(along.multiplyBy(ahead)).add(L.point(-along.y, along.x).multiplyBy(aside + 0.7));
+    const start = Math.min(gap, length / 4);
+    const end = length - start;
+    const neck = end - Math.min(11 + 1.3 * width, (end - start) / 2);
+    return [at(start, 0), at(end, 0), at(neck, 1.4 * width + 5), at(neck, width), at(start, width)];
+  };
+
+  const Arrow = L.Polygon.extend({
+    _projectLatlngs([ends], rings, bounds) {
+      const [from, to] = ends.map((end) => this._map.latLngToLayerPoint(end));
+      rings.push(arrowOutline(from, to, this.options.width, 8));
+      rings[0].forEach((corner) => bounds.extend(corner));
+    },
+  });
+
+  const DRAW = {
+    lines: (mark, style) => L.polyline(mark.at, { ...style, weight: mark.size, interactive: !!mark.tip }),
+    arrows: (mark, style) => new Arrow(mark.at, { ...style, width: mark.size, smoothFactor: 0, noClip: true }),
+    points: (mark, style) => new Shape(mark.at, { ...style, radius: mark.size }),
+  };
+
+  const swatch = ({ kind, style }) => {
+    const corners = arrowOutline(L.point(0, 2), L.point(30, 2), 4, 0);
+    const outline = {
+      lines: () => "M1 7H29",
+      arrows: () => `M${corners.map(({ x, y }) => `${x} ${y}`).join("L")}z`,
+      points: () => `M7 7${SHAPES[style.shape](4.5)}`,
+    }[kind]();
+    const svg = L.SVG.create("svg");
+    svg.setAttribute("width", kind === "points" ? 14 : 30);
+    svg.setAttribute("height", 14);
+    const path = svg.appendChild(L.SVG.create("path"));
+    path.setAttribute("d", outline);
+    Object.assign(path.style, {
+      fill: style.fillColor ?? "none",
+      stroke: style.color,
+      strokeWidth: kind === "lines" ? 2 : style.weight,
+      strokeDasharray: style.dashArray ?? "none",
+    });
+    return svg;
+  };
+
+  const addToLegend = (layer, pane) => {
+    const tick = Object.assign(element("input"), { type: "checkbox", checked: true });
+    tick.addEventListener("change", () => (pane.style.display = tick.checked ? "" : "none"));
+    const label = document.getElementById("map-legend").appendChild(element("label"));
+    label.append(tick, swatch(layer), layer.name);
+  };
+
+  const fit = () => map.fitBounds(data.bounds, { padding: [28, 28], maxZoom: 17, animate: false });
+  fit();
+
+  // The first layer lies on top, and comes first in the legend.
+  data.layers.forEach((layer, index) => {
+    const pane = `layer-${index}`;
+    map.createPane(pane).style.zIndex = 500 - index;
+    const style = { fillOpacity: 1, fill: "fillColor" in layer.style, ...layer.style, pane };
+    layer.marks.forEach((mark) => withTip(DRAW[layer.kind](mark, style), mark.tip).addTo(map));
+    addToLegend(layer, map.getPane(pane));
+  });
+
+  const names = data.names.map(({ at, text }) => {
+    const span = element("span", text);
+    const icon = L.divIcon({ html: span, className: "hub-name", iconSize: [0, 0] });
+    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(map);
+    return { at, span };
+  });
+
+  // Each name takes the first free place beside its hub. One with no room waits for a closer view.
+  const placeNames = () => {
+    const points = names.map(({ at }) => map.latLngToContainerPoint(at));
+    const taken = points.map((point) => L.bounds(point.subtract([6, 6]), point.add([6, 6])));
+    const view = L.bounds([0, 0], map.getSize());
+    names.forEach(({ span }, index) => {
+      const [width, height] = [span.offsetWidth, span.offsetHeight];
+      const area = (offset) => L.bounds(points[index].add(offset), points[index].add(offset).add([width, height]));
+      const places = [[-width / 2, -10 - height], [-width / 2, 10], [11, -height / 2], [-11 - width, -height / 2]];
+      const free = places.find((offset) => view.contains(area(offset)) && !taken.some((other) => other.overlaps(area(offset))));
+      span.style.visibility = free ? "" : "hidden";
+      if (!free) return;
+      taken.push(area(free));
+      [span.style.left, span.style.top] = free.map((pixels) => `${pixels}px`);
+    });
+  };
+  placeNames();
+  map.on("moveend", placeNames);
+
+  L.control.scale({ metric: !data.miles, imperial: data.miles }).addTo(map);
+  map.attributionControl.setPrefix("Leaflet");
+  if (data.openstreetmap) {
+    map.attributionControl.addAttribution('© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors');
+  }
+
+  // The wheel scrolls the page until the reader picks the map up.
+  map.on("click focus", () => map.scrollWheelZoom.enable());
+  box.addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
+
+  const resize = (printing) => () => {
+    box.classList.toggle("printing", printing);
+    map.invalidateSize({ animate: false });
+    fit();
+  };
+  addEventListener("beforeprint", resize(true));
+  addEventListener("afterprint", resize(false));
+})();

@@ -1,0 +1,79 @@
+"""Figures as a reader wants them: rounded, and in the scenario's own units."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from odmts.scenario.section import KM_PER_MILE
+
+MISSING = "–"
+
+Kind = Literal["count", "number", "money", "price", "minutes", "hours", "distance", "share"]
+
+
+@dataclass(frozen=True)
+class Units:
+    """Amounts come as stored: seconds, km, and shares of one. `price` is money to the cent."""
+
+    distance_unit: str = "km"
+    currency: str = "$"
+
+    def convert(self, amount: Any, kind: Kind) -> Any:
+        km = KM_PER_MILE if self.distance_unit == "miles" else 1
+        return amount / {"minutes": 60, "hours": 3600, "share": 0.01, "distance": km}.get(kind, 1)
+
+    def show(self, amount: Any, kind: Kind, *, signed: bool = False) -> str:
+        if pd.isna(amount) or math.isinf(amount):
+            return MISSING
+        converted = self.convert(float(amount), kind)
+        digits = _digits(abs(converted), kind)
+        sign = "−" if converted < 0 else "+" if signed else ""
+        return (sign if digits.strip("0.") else "") + self.label(digits, kind, signed=signed)
+
+    def label(self, digits: str, kind: Kind, *, signed: bool = False) -> str:
+        if kind in ("money", "price"):
+            return (f"{self.currency} " if self.currency[-1:].isalpha() else self.currency) + digits
+        after = {
+            "minutes": " min",
+            "hours": " h",
+            "distance": f" {self.distance_unit}",
+            "share": " points" if signed else "%",
+        }
+        return digits + after.get(kind, "")
+
+    def interval(self, low: Any, high: Any, kind: Kind, *, signed: bool = False) -> str:
+        if pd.isna(low) or pd.isna(high):
+            return MISSING
+        return f"{self.show(low, kind, signed=signed)} to {self.show(high, kind, signed=signed)}"
+
+    def roughly(self, amount: float, kind: Kind) -> str:
+        """For a sentence: millions in words, since nobody reads out seven digits."""
+        converted = self.convert(amount, kind)
+        if converted < 1e6:
+            return self.show(amount, kind)
+        return self.label(f"{converted / 1e6:,.{2 if converted < 1e7 else 1}f} million", kind)
+
+
+def _digits(size: float, kind: Kind) -> str:
+    if kind in ("price", "number"):
+        return f"{size:,.2f}"
+    if kind == "count":
+        # Class shares leave fractions of riders, which matter only where they are few.
+        return f"{size:,.0f}" if size >= 10 else f"{size:.1f}".removesuffix(".0")
+    if kind in ("minutes", "share") or (kind in ("distance", "hours") and size < 100):
+        return f"{size:,.1f}"
+    return f"{size:,.0f}"
+
+
+def counted(count: float, noun: str) -> str:
+    """'1 leg', '1,200 riders'."""
+    digits = _digits(count, "count")
+    plural = noun + ("es" if noun.endswith("s") else "s")
+    return f"{digits} {noun if digits == '1' else plural}"
+
+
+def clock(seconds_after_midnight: float) -> str:
+    hours, minutes = divmod(round(seconds_after_midnight / 60) % 1440, 60)
+    return f"{hours:02d}:{minutes:02d}"
