@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +22,7 @@ from odmts.inputs.sources import Sources, each_name
 from odmts.inputs.stops import STOP_COLUMNS, Stops, read_stops
 from odmts.network.network import no_fixed_legs
 from odmts.network.travel import Travel, open_travel
-from odmts.plugins import plugin_files
+from odmts.plugins import load_plugin, plugin_files
 from odmts.scenario.gtfs import Feed
 from odmts.scenario.paths import input_path, split_sheet
 from odmts.scenario.schema import Scenario
@@ -29,6 +30,8 @@ from odmts.scenario.tables.ids import Lookup
 from odmts.scenario.tables.table import Table
 from odmts.scenario.trips import split_trips
 from odmts.scenario.wording import counted, listed
+
+PLUGIN_KEYS = ("choice.model", "simulation.dispatch", "simulation.rebalancing")
 
 
 @dataclass
@@ -83,14 +86,18 @@ def load_case(scenario: Scenario, *, cache_dir: Path | None = None) -> Case:
 def _read_tables(sources: Sources, travel: Callable[[], Travel]) -> _Tables:
     tables, collecting = _Tables(), sources.findings.collecting
     _record_other_files(sources)
-    if sources.scenario.network.stops is not None:
+    network = sources.scenario.network
+    if not any(getattr(network, key) for group in network.alternatives for key in group):
+        with collecting():
+            travel()  # which says what is missing
+    if network.stops is not None:
         tables.stops = read_stops(sources)
     elif not sources.findings.faults:
         with collecting():
             tables.stops = Stops(travel().map_stops().assign(walkable=True), "OpenStreetMap's bus stops")
 
     leg_tables: list[Table] = []
-    for name in each_name(sources.scenario.network.fixed_legs):
+    for name in each_name(network.fixed_legs):
         with collecting():
             found = sources.table_or_feed("network.fixed_legs", name, layouts.FIXED_LEGS)
             if isinstance(found, Table):
@@ -134,6 +141,10 @@ def _record_other_files(sources: Sources) -> None:
     scenario = sources.scenario
     for key, path in plugin_files(scenario):
         sources.record(key, path)
+    for key in PLUGIN_KEYS:  # so that a broken one shows now, and not after a long search
+        with sources.findings.collecting():
+            if ":" in (spec := attrgetter(key)(scenario)):
+                load_plugin(spec, scenario.folder, key=key)
     for key in ("streets", "matrix", "distance_matrix"):
         with sources.findings.collecting():
             if (name := getattr(scenario.network, key)) is not None:

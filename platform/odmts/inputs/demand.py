@@ -51,11 +51,12 @@ def read_demand(sources: Sources, stops: Lookup) -> Demand | None:
     if missing := [end for end in ENDS if not table.has(end) and not table.has(f"{end}_lat", f"{end}_lon")]:
         raise InputError(*(_missing_end(table, end) for end in missing))
     _check_count(table)
+    classes = classes_of(table, scenario)
     rows = pd.DataFrame(
         {
             "riders": _riders(table),
-            "class": classes_of(table, scenario),
-            "latent": _latent(table, scenario),
+            "class": classes,
+            "latent": _latent(table, classes, scenario),
             "clock_s": departures_of(table, scenario.demand),
         }
     )
@@ -125,15 +126,16 @@ def _riders(table: Table) -> pd.Series:
     return pd.Series(1.0, index=table.cells.index)
 
 
-def _latent(table: Table, scenario: Scenario) -> pd.Series:
+def _latent(table: Table, classes: pd.Series, scenario: Scenario) -> pd.Series:
     latent = table.flags("latent")
     if table.has("latent") and (count := int(table.is_empty("latent").sum())):
         message = f"{table.source}: {counted(count, 'row')} with no value for latent, split by class."
         table.findings.note("latent_empty", message, count)
     if scenario.demand.stop_classes is None:
-        classless = latent.fillna(False).astype(bool) & (table.text("class") == "")
-        why = f"a latent trip needs a class, which sets when its riders switch. Use one of {listed(scenario.classes)}."
-        table.fault(classless, "class", why)
+        classless = latent.fillna(False).astype(bool) & classes.isna() & table.is_empty("class")
+        table.fault(
+            classless, "class", f"a latent trip needs a class. Use one of {listed(scenario.classes)}."
+        )
     return latent
 
 

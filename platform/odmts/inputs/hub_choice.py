@@ -1,9 +1,9 @@
 """Choose hubs from the demand.
 
 The hubs minimise the riders' kilometres between their stops and the nearest hub (a p-median). Such hubs are
-spread as the riders are. Two more terms shape the choice: a rider who starts or ends at a hub needs no shuttle
-there, which favours busy stops; and an end of a trip that only a bus can serve pays heavily if no hub is in
-range. Hubs are added greedily and then exchanged until no exchange helps. Nothing is random.
+spread as the riders are. Two more terms shape the choice: a rider who starts or ends at a hub needs no
+shuttle there, which favours busy stops; and an end of a trip that only a bus can serve pays heavily if no hub
+is in range. Hubs are added greedily and then exchanged until no exchange helps. Nothing is random.
 """
 
 import numpy as np

@@ -63,8 +63,8 @@ TRIPS = Layout(
                    "ridership", "persons", "people", "travellers", "travelers", "num_riders", "num_trips"),
         "class": CLASS,
         "latent": ("is_latent",),
-        "departure": ("departure_time", "depart", "depart_time", "dep_time", "time", "start_time", "started_at",
-                      "pickup_time", "pickup_datetime", "request_time", "timestamp", "datetime"),
+        "departure": ("departure_time", "depart", "depart_time", "dep_time", "time", "start_time",
+                      "started_at", "pickup_time", "pickup_datetime", "request_time", "timestamp", "datetime"),
     }
     | dict.fromkeys(("h_geocode", "w_geocode", "S000", *EARNINGS_BANDS), ()),
     renaming_key="demand.columns",

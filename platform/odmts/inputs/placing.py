@@ -115,7 +115,7 @@ def with_stop_classes(
     if len(lacking := rows[classless & rows["latent"].fillna(False)]):
         raise InputError(
             f"{source}, row {lacking.index[0]}: a latent trip needs a class, and neither the row nor "
-            f"demand.stop_classes gives one. Give a class to the stops {listed(lacking['destination'].unique())}."
+            f"demand.stop_classes gives one. Add the stops {listed(lacking['destination'].unique())} there."
         )
     if count := int((classless & rows["latent"].isna()).sum()):
         message = f"{source}: {counted(count, 'trip')} with no class, taken as using transit today."

@@ -40,7 +40,7 @@ class Feed:
             )
         if len(roots) > 1 and _depth(roots[0]) == _depth(roots[1]):
             raise InputError(
-                f"{path.name} holds several feeds, in {listed(roots)}. Unpack it, and list each feed's folder."
+                f"{path.name} holds several feeds, in {listed(roots)}. Unpack it, and list their folders."
             )
         self.members = {
             file.stem.lower(): name

@@ -2,21 +2,32 @@
 
 import pandas as pd
 
+from odmts import limits
 from odmts.errors import InputError, did_you_mean
 from odmts.notes import Note
 from odmts.scenario.input_sections import DAY_S
-from odmts.scenario.schema import Scenario
+from odmts.scenario.schema import DEFAULT_CLASSES, Scenario
+from odmts.scenario.wording import counted, quoted
 
 
 def split_trips(demand: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """Apply the period, the multiplier and each class's transit share. See `Case` for the columns."""
-    _check_classes(demand, scenario)
+    notes = _check_classes(demand, scenario)
     period = scenario.period
     departure_s = (demand["clock_s"] - period.start_s) % DAY_S
     outside = departure_s > period.length_s
+    if outside.any():
+        notes.append(_outside_period(demand, outside, scenario))
     rows = demand.drop(columns="clock_s").assign(
         departure_s=departure_s, riders=demand["riders"] * scenario.demand.multiplier
     )[~outside]
+    limits.refuse_over(
+        rows["riders"].sum(),
+        limits.MAX_RIDERS,
+        what="riders in the period",
+        source="demand.trips",
+        remedy=f"Check the column riders, and demand.multiplier = {scenario.demand.multiplier:g}.",
+    )
 
     shares = {name: keys.transit_share for name, keys in scenario.classes.items()}
     stated = rows["latent"].astype("Float64")
@@ -24,21 +35,40 @@ def split_trips(demand: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame,
     core = rows.assign(latent=False, riders=rows["riders"] * core_share)
     latent = rows.assign(latent=True, riders=rows["riders"] * (1 - core_share))
     trips = pd.concat([core, latent]).sort_index(kind="stable")
-
-    notes = []
-    if count := int(outside.sum()):
-        message = f"{count:,} trips depart outside {period.start}–{period.end} and are left out."
-        notes.append(Note("trips_outside_period", message, count))
     return trips[trips["riders"] > 0].reset_index(drop=True), tuple(notes)
 
 
-def _check_classes(demand: pd.DataFrame, scenario: Scenario) -> None:
-    unknown = sorted(set(demand["class"].dropna().unique()) - set(scenario.classes))
-    if unknown:
+def _outside_period(demand: pd.DataFrame, outside: pd.Series, scenario: Scenario) -> Note:
+    hours = f"{scenario.period.start}–{scenario.period.end}"
+    if outside.all():
+        first, last = (
+            f"{s // 3600:02.0f}:{s % 3600 // 60:02.0f}" for s in demand["clock_s"].agg(["min", "max"])
+        )
+        raise InputError(
+            f"demand.trips: no trip departs in the period {hours}; they depart from {first} to {last}. "
+            "Set period.start and period.end."
+        )
+    count, riders = int(outside.sum()), demand["riders"][outside].sum()
+    what = f"{counted(count, 'trip')} with {counted(riders, 'rider')}"
+    return Note("trips_outside_period", f"{what} left out: departing outside the period {hours}.", count)
+
+
+def _check_classes(demand: pd.DataFrame, scenario: Scenario) -> list[Note]:
+    """Refuse a class that the scenario lacks, and warn of one that no trip has: it may be misspelt."""
+    in_use = sorted(demand["class"].dropna().unique())
+    if unknown := [name for name in in_use if name not in scenario.classes]:
         raise InputError(
             *(
-                f"The trips have an unknown class '{name}'.{did_you_mean(name, scenario.classes)} "
-                f"Correct it, or add [classes.{name}] to the scenario."
+                f"The trips have the unknown class {quoted(name)}.{did_you_mean(name, scenario.classes)} "
+                "Correct it, or add a section [classes.NAME] for it to the scenario."
                 for name in unknown
             )
         )
+    return [
+        Note(
+            "class_unused",
+            f"No trip has the class {quoted(name)}, so its keys have no effect.{did_you_mean(name, in_use)}",
+        )
+        for name in scenario.classes
+        if name not in in_use and name not in DEFAULT_CLASSES
+    ]

@@ -58,7 +58,8 @@ class Lookup:
             table.findings.note(
                 "ids_respelt",
                 f"{table.source}: {counted(len(respelt), 'id')} in {table.columns.get(field, field)} matched "
-                f"{self.source} in another spelling, such as {quoted(respelt[0])} for {quoted(found[respelt[0]])}.",
+                f"{self.source} in another spelling, "
+                f"such as {quoted(respelt[0])} for {quoted(found[respelt[0]])}.",
                 len(respelt),
                 "info",
             )

@@ -15,10 +15,11 @@ from odmts.scenario.wording import counted, quoted
 
 NO_VALUE = ("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n", "-")
 TRUTH = dict.fromkeys(
-    ("true", "t", "yes", "y", "1", "1.0", "1,0", "sim", "si", "sí", "oui", "ja", "wahr", "vrai", "verdadeiro",
-     "verdadero"), True
+    ("true", "t", "yes", "y", "1", "1.0", "1,0", "sim", "si", "sí", "oui", "ja", "wahr", "vrai",
+     "verdadeiro", "verdadero"), True
 ) | dict.fromkeys(
-    ("false", "f", "no", "n", "0", "0.0", "0,0", "não", "nao", "non", "nein", "falsch", "faux", "falso"), False
+    ("false", "f", "no", "n", "0", "0.0", "0,0", "não", "nao", "non", "nein", "falsch", "faux",
+     "falso"), False
 )  # fmt: skip
 MOST_VALUES_NAMED = 10
 SAMPLE_ROWS = 2000
