@@ -46,6 +46,8 @@ def run_scenario(
         case = stage("inputs", lambda: read_case(scenario, workspace, progress))
         run = compute_run(case, executor=executor, stage=stage, progress=progress)
     store_run(workspace, run, stage=stage, progress=progress)
+    if scenario.simulation.feedback_rounds:
+        run = _feed_back(run, workspace, executor, stage, progress)
     return run
 
 
@@ -110,6 +112,23 @@ def recording_failure(
 
 def failure_reason(error: BaseException) -> str:
     return "\n".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())])
+
+
+def _feed_back(
+    run: Run, workspace: Workspace, executor: Executor | None, stage: StageRunner, progress: Progress
+) -> Run:
+    from odmts_flows.feedback import later_rounds
+
+    def compute(case: Case, parent: str) -> Run:
+        progress.notes([Note("feedback_round", f"Next: {case.scenario.name}", level="info")])
+        with recording_failure(workspace, case.scenario, parent_run_id=parent):
+            return compute_run(case, parent_run_id=parent, executor=executor, stage=stage, progress=progress)
+
+    last = run
+    for last in later_rounds(run, compute):
+        store_run(workspace, last, stage=stage, progress=progress)
+    progress.notes(last.run_notes)
+    return last
 
 
 def _design(case: Case, progress: Progress) -> Design:

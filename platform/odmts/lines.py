@@ -22,7 +22,7 @@ TURN_BACK_BONUS = 1e-6  # riders; where nobody rides through, short lines keep b
 
 
 def build_lines(scenario: Scenario, plan: Plan) -> pd.DataFrame:
-    """A row for each open leg: line, position, leg (row of `plan.legs`), from_hub, to_hub, buses (of the line).
+    """A row for each open leg: line, position, leg (row of `plan.legs`), from_hub, to_hub, the line's buses.
 
     As many riders as possible stay on their bus. A line starts, and takes its spare time, where fewest do.
     """

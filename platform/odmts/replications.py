@@ -14,14 +14,15 @@ class Replications:
 
     `metrics`: replication, metric, value (NaN for a mean over nobody). `METRICS` explains them.
     `class_metrics`: replication, class (missing for none), metric, value.
-    `riders`: replication, rider, trip (row of the plan's routes), member (her number within the trip, the same
-    in every design), origin, destination, class, latent, weight, departure_s, arrival_s (NaN if unfinished),
-    planned_time_s, bus_wait_s, fixed_wait_s, shuttle_wait_s, price, transfers, still_adopts (missing if core).
-    `rides`: replication, rider, step, mode, from_stop, to_stop, vehicle (missing until there is one), request_s,
-    promised_s (the pickup time that a shuttle first offered), stops_before (the calls that shuttle had to make
-    first), board_s, alight_s, direct_s (the planned time moving), late, denied_boardings, stayed_aboard.
-    A time that never came is NaN.
-    `fleet`: replication, time_s, and the shuttles that are then idle, driving_empty and carrying; waiting_riders.
+    `riders`: replication, rider, trip (row of the plan's routes), member (her number within the trip, the
+    same in every design), origin, destination, class, latent, weight, departure_s, arrival_s (NaN if
+    unfinished), planned_time_s, bus_wait_s, fixed_wait_s, shuttle_wait_s, price, transfers, still_adopts
+    (missing for a core rider).
+    `rides`: replication, rider, step, mode, from_stop, to_stop, vehicle (missing until there is one),
+    request_s, promised_s (the pickup time that a shuttle first offered), stops_before (the calls that
+    shuttle had to make first), board_s, alight_s, direct_s (the planned time moving), late,
+    denied_boardings, stayed_aboard. A time that never came is NaN.
+    `fleet`: replication, time_s; the shuttles then idle, driving_empty and carrying; waiting_riders.
     `lines`: as `odmts.lines.build_lines` gives them.
     """
 
@@ -56,18 +57,26 @@ METRICS = {
     "shuttle_wait_s": Metric("Shuttle wait", "s", "Mean time from request to pickup, per boarding"),
     "shuttle_wait_p95_s": Metric("Shuttle wait, 95th percentile", "s", "19 boardings in 20 wait no longer"),
     "shuttle_requests": Metric("Shuttle requests", "count", "One for each rider and shuttle ride"),
-    "late_requests": Metric("Late requests", "count", "Requests that broke the limit on the wait or the ride"),
+    "late_requests": Metric(
+        "Late requests", "count", "Requests that broke the limit on the wait or the ride"
+    ),
     "denied_boardings": Metric("Denied boardings", "count", "Times that a full bus left a rider behind"),
     "shuttles": Metric("Shuttles", "count", "The fleet; in ideal mode, the most in use at once"),
     "shuttle_km": Metric("Shuttle distance", "km", "All that shuttles drove, empty or not"),
     "shuttle_empty_share": Metric("Driven empty", "share", "The part of that distance with nobody aboard"),
     "shuttle_occupancy": Metric("Shuttle occupancy", "ratio", "Mean riders aboard over the rest of it"),
     "buses": Metric("Buses", "count", "What the lines need to hold the headway"),
-    "bus_headway_cv": Metric("Headway variation", "ratio", "Standard deviation of bus headways over their mean"),
+    "bus_headway_cv": Metric(
+        "Headway variation", "ratio", "Standard deviation of bus headways over their mean"
+    ),
     "bus_cost": Metric("Bus cost", "money", "Every run from the period's start until the last rider is off"),
     "bus_overtime_cost": Metric("Bus cost after the period", "money", "The runs that left after its end"),
     "planned_bus_cost": Metric("Planned bus cost", "money", "The plan's runs"),
-    "shuttle_cost": Metric("Shuttle cost", "money", "All shuttle distance and hours, before the riders' share"),
-    "planned_shuttle_cost": Metric("Planned shuttle cost", "money", "Each rider's shuttle rides, driven alone"),
+    "shuttle_cost": Metric(
+        "Shuttle cost", "money", "All shuttle distance and hours, before the riders' share"
+    ),
+    "planned_shuttle_cost": Metric(
+        "Planned shuttle cost", "money", "Each rider's shuttle rides, driven alone"
+    ),
     "objective": Metric("Simulated objective", "weight", "The design's objective at these times and costs"),
 }

@@ -13,8 +13,9 @@ def notes_on(scenario: Scenario, metrics: pd.DataFrame) -> list[Note]:
     notes = []
     if (count := mean["unfinished_riders"]) > 0:
         message = (
-            f"{count:,.1f} riders an evening are still out {keys.cutoff_min:g} minutes after the period, and the "
-            "mean travel time leaves them out. Add shuttles or room on buses, or raise simulation.cutoff_min."
+            f"{count:,.1f} riders an evening are still out {keys.cutoff_min:g} minutes after the period, "
+            "and the mean travel time leaves them out. Add shuttles or room on the buses, or raise "
+            "simulation.cutoff_min."
         )
         notes.append(Note("riders_unfinished", message, count))
     if (count := mean["late_requests"]) > NOTABLE_SHARE * mean["shuttle_requests"]:
@@ -25,14 +26,14 @@ def notes_on(scenario: Scenario, metrics: pd.DataFrame) -> list[Note]:
         notes.append(Note("requests_late", message, count))
     if (count := mean["denied_boardings"]) > NOTABLE_SHARE * mean["riders"]:
         message = (
-            f"Full buses leave a rider behind {count:,.0f} times an evening. The design does not count seats: "
-            "lower bus.headway_min, or raise simulation.bus_capacity."
+            f"Full buses leave a rider behind {count:,.0f} times an evening. The design does not count "
+            "seats: lower bus.headway_min, or raise simulation.bus_capacity."
         )
         notes.append(Note("buses_full", message, count))
     if (multiplier := scenario.demand.multiplier) < 1 and not keys.ideal:
         message = (
-            f"demand.multiplier is {multiplier:g}. If that is a sample of the real riders, fewer rides pool than "
-            "would, so the shuttles' cost and fleet for each rider are overstated and do not scale up."
+            f"demand.multiplier is {multiplier:g}. If that is a sample of the real riders, pooling is "
+            "understated: the shuttles' cost and fleet are too high for each rider, and do not scale up."
         )
         notes.append(Note("demand_sampled", message, multiplier))
     return notes

@@ -81,6 +81,11 @@ class Rides:
         until_s = np.nan_to_num(self.log["board_s"], nan=self.world.cutoff_s)
         return np.asarray(np.nan_to_num(until_s - self.log["request_s"]).clip(min=0))
 
+    def wait_p95_s(self, chosen: Bools) -> float:
+        return float(
+            np.quantile(self.wait_s[chosen], 0.95, weights=self.weight[chosen], method="inverted_cdf")
+        )
+
     def requests(self, mode: int) -> Bools:
         return np.asarray((self.mode == mode) & ~np.isnan(self.log["request_s"]))
 

@@ -11,7 +11,7 @@ from odmts.arrays import Bools, Floats
 from odmts.design.results import Plan
 from odmts.replications import METRICS
 from odmts.scenario.schema import Scenario
-from odmts_sim.journeys import Journeys, Rides
+from odmts_sim.journeys import Journeys
 from odmts_sim.preparation import driven_km_cost
 from odmts_sim.tables import under_way
 from odmts_sim.world import BUS, FIXED, MODES, SHUTTLE
@@ -43,7 +43,8 @@ class Measures:
 
     @cached_property
     def _direct_km(self) -> Floats:
-        return self.journeys.weight * self.plan.routes["shuttle_km"].to_numpy(float)[self.journeys.route]
+        km: Floats = self.plan.routes["shuttle_km"].to_numpy(float)[self.journeys.route]
+        return self.journeys.weight * km
 
     def _of_riders(self, chosen: Bools) -> dict[str, float]:
         journeys, rides = self.journeys, self.journeys.rides
@@ -68,7 +69,8 @@ class Measures:
             found[f"{MODES[mode]}_wait_s"] = _mean(
                 rides.wait_s, on_rides * rides.boardings(mode), self._none(mode)
             )
-        found["shuttle_wait_p95_s"] = wait_p95_s(rides, chosen[rides.rider], self._none(SHUTTLE))
+        boarded = rides.boardings(SHUTTLE) & chosen[rides.rider]
+        found["shuttle_wait_p95_s"] = rides.wait_p95_s(boarded) if boarded.any() else self._none(SHUTTLE)
         return {name: float(value) for name, value in found.items()}
 
     def _none(self, mode: int) -> float:
@@ -129,17 +131,8 @@ class Measures:
         )
 
 
-def wait_p95_s(rides: Rides, chosen: Bools, empty: float) -> float:
-    boarded = rides.boardings(SHUTTLE) & chosen
-    if not boarded.any():
-        return empty
-    return float(
-        np.quantile(rides.wait_s[boarded], 0.95, weights=rides.weight[boarded], method="inverted_cdf")
-    )
-
-
-def _mean(values: Floats, weight: Floats, empty: float = math.nan) -> float:
-    return _ratio(values @ weight, weight.sum(), empty)
+def _mean(values: Floats | Bools, weight: Floats, empty: float = math.nan) -> float:
+    return _ratio(float((values * weight).sum()), weight.sum(), empty)
 
 
 def _ratio(part: float, whole: float, empty: float) -> float:

@@ -88,8 +88,9 @@ def _check_size(world: World) -> None:
         )
     elif count * keys.replications > MAX_RIDERS_IN_ALL:
         faults.append(
-            f"simulation.replications = {keys.replications} makes {count * keys.replications:,.0f} riders, and "
-            f"the simulation takes {MAX_RIDERS_IN_ALL:,} in all. Use at most {MAX_RIDERS_IN_ALL // count:.0f}."
+            f"{keys.replications:,} replications have {count * keys.replications:,.0f} riders, and the "
+            f"simulation takes {MAX_RIDERS_IN_ALL:,} in all. "
+            f"Set simulation.replications to at most {MAX_RIDERS_IN_ALL // count:.0f}."
         )
     if runs > MAX_BUS_RUNS:
         faults.append(

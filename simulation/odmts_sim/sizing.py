@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 from odmts.notes import Note
+from odmts.scenario.wording import counted
 from odmts_sim.journeys import Journeys
 from odmts_sim.shuttles.forecast import Forecast
 from odmts_sim.workers import Evenings
@@ -16,12 +17,14 @@ PILOT_REQUESTS = 2_000
 MAX_PILOTS = 8
 
 
-def smallest_fleet(enough: Callable[[int], bool], guess: int, most: int, precision: float = 0) -> int | None:
+def smallest_fleet(
+    enough: Callable[[int], bool], guess: int, most: int, *, stride: float = 1.15, precision: float = 0
+) -> int | None:
     """Bracket from the guess in growing strides, then bisect. None if even `most` is not enough.
 
     With no `precision`, the answer is enough and one shuttle fewer is not.
     """
-    too_few, plenty, size, stride = 0, None, min(guess, most), 1.15
+    too_few, plenty, size = 0, None, min(guess, most)
     while plenty is None or plenty - too_few > max(precision * plenty, 1):
         if enough(size):
             plenty = size
@@ -63,19 +66,19 @@ def choose_fleet(evenings: Evenings) -> tuple[int, Note]:
 
     def fewest_within(share: float) -> int | None:
         return smallest_fleet(
-            lambda size: late_share(size) <= share, first_guess(world), most, AUTO_PRECISION
+            lambda size: late_share(size) <= share, first_guess(world), most, precision=AUTO_PRECISION
         )
 
     most = largest_useful_fleet(world)
     if shuttles := fewest_within(SOUND_LATE_SHARE):
         message = (
-            f"The simulation uses {shuttles:,} shuttles: about the fewest that keep {1 - SOUND_LATE_SHARE:.0%} "
-            "of requests on time. Set simulation.shuttles for another fleet."
+            f"The simulation uses {counted(shuttles, 'shuttle')}: about the fewest that keep "
+            f"{1 - SOUND_LATE_SHARE:.0%} of requests on time. Set simulation.shuttles for another fleet."
         )
         return shuttles, Note("fleet_chosen", message, shuttles, "info")
     shuttles = fewest_within(late_share(most) + SOUND_LATE_SHARE) or most
     message = (
-        f"The simulation uses {shuttles:,} shuttles. They are late for {late_share(shuttles):.0%} of requests, "
-        f"and {most:,} do little better: raise simulation.max_wait_s, or set simulation.shuttles."
+        f"The simulation uses {counted(shuttles, 'shuttle')}, and {late_share(shuttles):.0%} of requests "
+        f"are late. {most:,} do little better: raise simulation.max_wait_s, or set simulation.shuttles."
     )
     return shuttles, Note("fleet_chosen", message, shuttles)

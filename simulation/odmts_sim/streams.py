@@ -33,7 +33,7 @@ class Streams:
 
     def normal(self, purpose: str, key: ArrayLike, count: ArrayLike) -> Floats:
         radius, turn = (self.uniform(f"{purpose} {part}", key, count) for part in ("radius", "turn"))
-        return np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * turn)
+        return np.asarray(np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * turn))
 
 
 def _mix(state: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -52,6 +52,13 @@ class SimulationSection(Section):
     )
     run_time_cv: float = Field(0.1, ge=0, le=2, description="The same for a bus's time on a leg")
 
+    @field_validator("feedback_rounds")
+    @classmethod
+    def _something_to_feed_back(cls, rounds: int, info: ValidationInfo) -> int:
+        if rounds and info.data.get("replications") == 0:
+            raise ValueError("Feedback needs the simulation. Set simulation.replications to 1 or more")
+        return rounds
+
     @field_validator("shuttles", mode="before")
     @classmethod
     def _a_fleet(cls, shuttles: Any) -> Any:

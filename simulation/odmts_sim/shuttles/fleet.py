@@ -8,6 +8,8 @@ import numpy as np
 from odmts.arrays import Ints
 from odmts_sim.world import World
 
+STOP, RIDERS, DEADLINE = range(3)  # fields of a `Call`, and columns of `Fleet.calls`
+
 
 class Request(NamedTuple):
     origin: int

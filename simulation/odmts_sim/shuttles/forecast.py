@@ -41,8 +41,8 @@ class Forecast:
         """In proportion to the first pickups. A larger fleet keeps the places of a smaller one."""
         first_s = float(self._from_s.min(initial=self.end_s))
         reach = np.cumsum(self.pickups(first_s, first_s + 4 * HORIZON_S))
-        return np.searchsorted(reach, evenly(shuttles) * reach[-1]).astype(np.int64)
+        return np.asarray(np.searchsorted(reach, evenly(shuttles) * reach[-1]), dtype=np.int64)
 
     def _riders(self, start_s: float, end_s: float) -> Floats:
         overlap_s: Floats = np.minimum(self._to_s, end_s) - np.maximum(self._from_s, start_s)
-        return self._rate * overlap_s.clip(min=0)
+        return np.asarray(self._rate * overlap_s.clip(min=0))

@@ -3,10 +3,9 @@
 import numpy as np
 
 from odmts.arrays import Floats, Ints, compiled
-from odmts_sim.shuttles.fleet import Fleet, Insertion, Request
+from odmts_sim.shuttles.fleet import DEADLINE, RIDERS, STOP, Fleet, Insertion, Request
 from odmts_sim.shuttles.reference import TOLERANCE
 
-STOP, RIDERS, DEADLINE = range(3)  # columns of `Fleet.calls`
 # Rows of the scratch table, which describes one shuttle's plan call by call.
 TIME, SLACK, TO_ALIGHT = range(3)
 

@@ -25,7 +25,7 @@ class Dispatch(Protocol):
 
 class Rebalance(Protocol):
     def __call__(self, now_s: float, fleet: Fleet, expected: Floats, /) -> Iterable[tuple[int, int]]:
-        """(idle shuttle, stop) for each move. `expected` is the riders at each stop in the next 15 minutes."""
+        """(idle shuttle, stop) for each move. `expected`: riders at each stop in the next 15 minutes."""
 
 
 def load_dispatch(world: World) -> Dispatch:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from odmts.arrays import Floats, Ints
-from odmts_sim.shuttles.fleet import Fleet
+from odmts_sim.shuttles.fleet import STOP, Fleet
 from odmts_sim.shuttles.forecast import HORIZON_S
 
-ZONE_SHARE = 0.5  # of the longest wait: the drive from a zone's centre to its edge
+ZONE_SHARE = 0.3  # of the longest wait: the drive from a zone's centre to its edge
 SMALLEST_ZONE_S = 60.0
-ENOUGH = 0.5
+SHUTTLES_PER_PICKUP = 0.25  # expected within the horizon; more only adds empty km
 
 
 class TowardDemand:
@@ -21,30 +21,26 @@ class TowardDemand:
         movable = idle[fleet.free_s[idle] <= now_s]
         if not len(movable) or not expected.any():
             return []
-        last_stops = fleet.calls[np.arange(fleet.size), fleet.call_counts - 1, 0].astype(np.int64)
+        last_stops = fleet.calls[np.arange(fleet.size), fleet.call_counts - 1, STOP].astype(np.int64)
         ends_in = self.zone_of[np.where(fleet.call_counts > 0, last_stops, fleet.place)]
         demand = np.bincount(self.zone_of, expected, len(self.centres))
-        owed = demand * min(fleet.size / demand.sum(), ENOUGH)
+        owed = demand * min(fleet.size / demand.sum(), SHUTTLES_PER_PICKUP)
         spare = np.bincount(ends_in, minlength=len(self.centres)) - owed
 
         moves = []
-        while len(movable):
-            zone = int(spare.argmin())
-            # A move must leave the two zones more even than they were.
-            movable = movable[spare[ends_in[movable]] > spare[zone] + 1]
-            drive_s = fleet.time_s[fleet.place[movable], self.centres[zone]]
-            if spare[zone] > -0.5 or not len(movable):
+        while spare[zone := int(spare.argmin())] <= -0.5:
+            movable = movable[spare[ends_in[movable]] >= 1]
+            if not len(movable):
                 break
-            drive_s[spare[ends_in[movable]] < 1] = np.inf
-            nearest = int(drive_s.argmin())
-            if drive_s[nearest] > HORIZON_S:
-                spare[zone] = 0
+            drive_s = fleet.time_s[fleet.place[movable], self.centres[zone]]
+            if drive_s.min() > HORIZON_S:
+                spare[zone] = 0  # no help would come in time
                 continue
-            shuttle = int(movable[nearest])
+            shuttle = int(movable[drive_s.argmin()])
             moves.append((shuttle, int(self.centres[zone])))
             spare[zone] += 1
             spare[ends_in[shuttle]] -= 1
-            movable = np.delete(movable, nearest)
+            movable = movable[movable != shuttle]
         return moves
 
 

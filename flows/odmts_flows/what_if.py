@@ -1,0 +1,54 @@
+"""Price and simulate a stored run's design again, with edits, as a new run."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+from odmts.case import Leg
+from odmts.notes import Note
+from odmts.store.record import Run
+from odmts.store.workspace import Workspace
+from odmts_flows.edits import edit_case, load_design
+from odmts_flows.pipeline import StageRunner, compute_run, recording_failure, run_directly, store_run
+from odmts_flows.progress import SILENT, Progress
+
+NAME_ENDING = " (what-if)"
+
+
+def what_if(
+    workspace: Workspace,
+    run: str,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    open_legs: Iterable[Leg | str] = (),
+    close_legs: Iterable[Leg | str] = (),
+    executor: Executor | None = None,
+    stage: StageRunner = run_directly,
+    progress: Progress = SILENT,
+) -> Run:
+    """Riders choose their routes and modes again, and meet the same evenings. No input file is needed."""
+    workspace.check_writable()
+    stored = stage("inputs", lambda: load_design(workspace, run))
+    name = stored.case.scenario.name.removesuffix(NAME_ENDING) + NAME_ENDING
+    case, notes = edit_case(
+        stored, {"name": name, **(changes or {})}, open_legs=open_legs, close_legs=close_legs
+    )
+
+    keys = case.scenario.simulation
+    if (
+        keys.shuttles != stored.case.scenario.simulation.shuttles == "auto"
+        and keys.shuttles == stored.shuttles
+    ):
+        message = (
+            f"The fleet stays at the run's {keys.shuttles:,} shuttles. "
+            "To size it again, add --set simulation.shuttles=auto."
+        )
+        notes += (Note("fleet_kept", message, stored.shuttles, "info"),)
+    progress.notes(notes + case.notes[len(case.input_notes) :])
+
+    with recording_failure(workspace, case.scenario, parent_run_id=stored.run_id):
+        edited = compute_run(
+            case, parent_run_id=stored.run_id, notes=notes, executor=executor, stage=stage, progress=progress
+        )
+    store_run(workspace, edited, stage=stage, progress=progress)
+    return edited
