@@ -13,7 +13,8 @@ from odmts.demo.geography import CENTRE, DISTRICTS, MAIN_ROADS, PARKS, RIVER, RI
 OVERSHOOT_M = 3  # a street reaches just past the one that it ends at, so that they surely meet
 SHORTEST_DEAD_END_M = 60
 
-_NAMES = """Abbey Acorn Alder Anchor Ash Aspen Baker Barley Bell Birch Bramble Brewery Brook Canal Castle Cedar
+_NAMES = """
+Abbey Acorn Alder Anchor Ash Aspen Baker Barley Bell Birch Bramble Brewery Brook Canal Castle Cedar
 Chapel Cherry Chestnut Clover College Cooper Copper Corn Crown Elm Fern Ferry Field Forge Fountain Fox Garden
 Granary Hawthorn Hazel Heather Heron Holly Ivy Juniper Kiln Lantern Lark Laurel Linden Maple Mason Meadow Mill
 Oak Pine Poplar Potter Quarry Rope Rose Rowan Saddler School Spring Swan Thistle Tower Vine Walnut Weaver Well

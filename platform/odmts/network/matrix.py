@@ -58,8 +58,8 @@ class MatrixTravel:
         if (unknown := np.isnan(distance_km)).any():
             distance_km[unknown] = straight_km[unknown] * DETOUR
             message = (
-                f"{self._source} has no distances, so they are taken as {DETOUR} times the straight line, and "
-                "costs are rough. Add a column distance_km, or give network.distance_matrix."
+                f"{self._source} has no distances, so they are taken as {DETOUR} times the straight line, "
+                "and costs are rough. Add a column distance_km, or give network.distance_matrix."
             )
             self._findings.note("matrix_distances_estimated", message, int(unknown.sum()))
         return Network(stops.reset_index(drop=True), time_s, distance_km, tuple(hubs), fixed_legs)

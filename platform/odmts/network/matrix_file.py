@@ -121,7 +121,7 @@ def _column(table: Table, quantity: str, *, needed: bool) -> str | None:
 def _header_of_square(grid: Table) -> int | None:
     """The position of the first row that names mostly the stops which the first column names below it."""
     cells = grid.cells.loc[:, (grid.cells != "").any()]
-    if cells.empty:
+    if cells.empty or cells.iloc[:, 0].nunique() <= len(cells) / 2:
         return None
     for at in range(min(len(cells) - 1, 50)):
         below = Lookup(cells.iloc[at + 1 :, 0].str.lstrip("0"), "stop", grid.source)
@@ -137,8 +137,8 @@ def _square(grid: Table, header: int, quantity: str) -> MatrixFile:
     cells = cells.loc[:, (cells != "").any()]
     head, body = cells.iloc[0], cells.iloc[1:]
     corner, names = head.iloc[0], head.iloc[1:]
-    if not (body.iloc[:, -1] != "").any() and corner in set(body.iloc[:, 0]):  # R leaves out the corner
-        corner, names, body = "", head.iloc[:-1], body.iloc[:, :-1]
+    if head.iloc[-1] == "" and corner in set(body.iloc[:, 0]):  # R leaves out the corner
+        corner, names = "", head.iloc[:-1]
 
     def column_of(label: str, texts: pd.Series) -> Table:
         return replace(grid, cells=texts.to_frame("cell"), columns={"cell": label})

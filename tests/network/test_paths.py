@@ -1,0 +1,88 @@
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import osmnx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from odmts.network.arcs import Arcs
+from odmts.network.paths import quickest_paths
+from odmts.network.snapping import split_at
+from odmts.scenario.gtfs import Feed
+from tests.network.maps import by_topic, network_of, travel_by
+from tests.support import real_case
+
+
+def as_networkx(arcs):
+    graph = nx.DiGraph()
+    for tail, head, time_s, km in sorted(zip(*(c.tolist() for c in arcs), strict=True), key=lambda a: -a[2]):
+        graph.add_edge(tail, head, time_s=time_s, km=km)
+    return graph
+
+
+def assert_like_networkx(graph, sources, targets, time_s, distance_km):
+    for row, source in enumerate(sources):
+        seconds, paths = nx.single_source_dijkstra(graph, source, weight="time_s")
+        km = [sum(graph.edges[arc]["km"] for arc in pairwise(paths[target])) for target in targets]
+        np.testing.assert_allclose(time_s[row], [seconds[target] for target in targets], rtol=1e-9)
+        np.testing.assert_allclose(distance_km[row], km, rtol=1e-9)
+
+
+@settings(max_examples=60)
+@given(
+    seed=st.integers(0, 10**6), nodes=st.integers(2, 120), density=st.floats(0, 4), stops=st.integers(1, 20)
+)
+def test_paths_equal_networkx_on_graphs_with_loops_parallels_and_free_arcs(seed, nodes, density, stops):
+    rng = np.random.default_rng(seed)
+    ring, extra = rng.permutation(nodes), int(nodes * density)
+    tail = np.concatenate([ring, rng.integers(0, nodes, extra)])
+    head = np.concatenate([np.roll(ring, 1), rng.integers(0, nodes, extra)])
+    costs = rng.uniform(1, 9, (2, len(tail))) * (rng.random(len(tail)) > 0.1)
+    arcs, chosen = Arcs(tail, head, *costs), rng.integers(0, nodes, stops)
+    assert_like_networkx(as_networkx(arcs), chosen, chosen, *quickest_paths(arcs, chosen))
+
+
+@pytest.mark.parametrize(
+    ("city", "streets", "feed", "share_on_map"),
+    [
+        ("porto-alegre", "streets.osm.pbf", "bus.gtfs.zip", 0.6),
+        ("sao-paulo", "streets.osm.pbf", "gtfs.zip", 0.25),
+        ("ann-arbor-streets", "streets.osm.bz2", "theride-stops.gtfs.zip", 0.65),
+    ],
+)
+def test_a_real_citys_matrices_equal_networkx(city, streets, feed, share_on_map):
+    travel = travel_by(real_case(city), streets=streets)
+    stops = Feed(real_case(city) / feed).stops()
+    on_map = travel.on_map(stops)
+    assert on_map.mean() == pytest.approx(share_on_map, abs=0.05)
+    stops = stops[on_map].sample(150, random_state=0)
+    network, spots = network_of(travel, stops), travel.snap(stops)
+    assert np.median(spots.offset_m) < 15
+
+    arcs, nodes = split_at(travel.graph, spots)
+    assert_like_networkx(as_networkx(arcs), nodes[:4], nodes, network.free_flow_s, network.distance_km)
+    assert 25 < network.distance_km.sum() / network.free_flow_s.sum() * 3600 < 65
+    assert (network.free_flow_s != network.free_flow_s.T).mean() > 0.5
+    assert ("streets_without_bends" in by_topic(travel.notes)) == (city == "ann-arbor-streets")
+
+
+def test_times_equal_those_of_osmnx_alone_on_the_demo_city(tmp_path):
+    """From the file to the times, this shares no step with odmts."""
+    from odmts.demo import write_demo
+
+    write_demo(tmp_path)
+    graph = osmnx.graph_from_xml(tmp_path / "streets.osm", simplify=False)
+    graph.remove_edges_from(
+        [edge for *edge, highway in graph.edges(keys=True, data="highway") if not highway]
+    )
+    graph = osmnx.truncate.largest_component(graph, strongly=True)
+    osmnx.add_edge_travel_times(osmnx.add_edge_speeds(graph))
+    points = osmnx.graph_to_gdfs(graph, edges=False).sample(40, random_state=0)
+
+    stops = points.assign(stop_id=points.index.astype(str), lat=points["y"], lon=points["x"])
+    network = network_of(travel_by(tmp_path, streets="streets.osm"), stops)
+    for row, source in enumerate(points.index[:10]):
+        seconds = nx.single_source_dijkstra_path_length(graph, source, weight="travel_time")
+        np.testing.assert_allclose(network.free_flow_s[row], [seconds[to] for to in points.index], rtol=1e-9)
