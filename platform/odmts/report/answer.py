@@ -24,6 +24,7 @@ class Answer:
 
 def answer(run: StoredRun) -> Answer:
     paragraphs = [" ".join(filter(None, [_riders(run), _journeys(run)])), _simulation(run)]
+    paragraphs += run.notes["message"][run.notes["topic"] == "feedback"].tolist()
     return Answer(_headline(run), list(filter(None, paragraphs)), _tiles(run), _cautions(run))
 
 
@@ -85,7 +86,7 @@ def _simulation(run: StoredRun) -> str:
     staying = ""
     if mean["planned_adopting_riders"]:
         share = show(mean["adopting_riders"] / mean["planned_adopting_riders"], "share")
-        staying = f" With the waits and detours that they meet, {share} of those drivers would still switch."
+        staying = f" Given real waits and detours, {share} of the drivers won over would still switch."
     return (
         f"Simulated with {' and '.join(fleet)}, a trip takes {show(mean['travel_time_s'], 'minutes')}. "
         f"The vehicles cost {show(mean['bus_cost'] + mean['shuttle_cost'], 'money')} to run, before riders "
@@ -97,7 +98,9 @@ def _tiles(run: StoredRun) -> list[Tile]:
     account, units, routes = run.account, run.units, run.routes
     drivers, periods = routes["riders"][routes["latent"]].sum(), account["periods_per_year"]
     outcome = "Cost to" if account["net_cost"] >= 0 else "Surplus for"
-    switching = f"{units.show(account['adopting_riders'] / drivers, 'share')} of all" if drivers else "no"
+    switching = f"of {units.show(drivers, 'count')}" if drivers else "the data holds no drivers"
+    if drivers and "adopting_riders" in run.simulated.index and not run.scenario.simulation.ideal:
+        switching += f"; {units.show(run.simulated['mean']['adopting_riders'], 'count')} in simulation"
     return [
         Tile(
             f"{outcome} the agency",
@@ -112,7 +115,7 @@ def _tiles(run: StoredRun) -> list[Tile]:
         Tile(
             "Drivers who switch",
             units.show(account["adopting_riders"], "count"),
-            f"{switching} drivers in the data",
+            switching,
         ),
         Tile(
             "Driving avoided",
@@ -133,7 +136,7 @@ def _cautions(run: StoredRun) -> list[str]:
             f"{counted(len(run.unserved), 'trip')} made by transit today. The costs leave them out.{others}"
         )
     if run.row["status"] == "feasible":
-        cautions.append("This is the best design that the search found. It is not proved to be the best.")
+        cautions.append("The search found no better design, but did not prove that there is none.")
     if run.row["status"] == "given":
         cautions.append("These legs were given, not searched for: a better design may exist.")
     elif run.scenario.design.ignore_latent:
@@ -145,4 +148,7 @@ def _cautions(run: StoredRun) -> list[str]:
             f"In simulation, on average {counted(unfinished, 'rider')} had not arrived by the cut-off. "
             "The simulated travel time leaves them out."
         )
+    notes = run.notes
+    if warnings := int((notes["stage"].isin(["inputs", "trips"]) & (notes["level"] == "warning")).sum()):
+        cautions.append(f"Reading the inputs gave {counted(warnings, 'warning')}: see “What went in”.")
     return cautions

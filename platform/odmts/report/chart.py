@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from odmts.arrays import Floats
+
 WIDTH, HEIGHT = 480, 250
 RIGHT, TOP, BOTTOM = WIDTH - 22, 26, HEIGHT - 42
 LETTER_WIDTH = 7.4
@@ -20,9 +22,9 @@ class Axis:
     high: float
     ticks: Sequence[tuple[float, str]]
 
-    def share(self, values: ArrayLike) -> np.ndarray:
+    def share(self, values: ArrayLike) -> Floats:
         """How far along the axis each value lies, from 0 to 1."""
-        return np.clip((np.asarray(values, dtype=float) - self.low) / (self.high - self.low), 0, 1)
+        return np.asarray(np.interp(np.asarray(values, dtype=float), [self.low, self.high], [0, 1]))
 
 
 def number_axis(
@@ -84,11 +86,11 @@ class Chart:
         left = 12 + LETTER_WIDTH * max(len(label) for _, label in self.y.ticks)
         return {"width": WIDTH, "height": HEIGHT, "left": left, "right": RIGHT, "top": TOP, "bottom": BOTTOM}
 
-    def across(self, x: ArrayLike) -> np.ndarray:
+    def across(self, x: ArrayLike) -> Floats:
         left = self.frame["left"]
         return np.round(left + self.x.share(x) * (RIGHT - left), 1)
 
-    def down(self, y: ArrayLike) -> np.ndarray:
+    def down(self, y: ArrayLike) -> Floats:
         return np.round(BOTTOM - self.y.share(y) * (BOTTOM - TOP), 1)
 
     def drawings(self) -> list[Drawing]:
@@ -114,7 +116,7 @@ class Chart:
         return drawn
 
 
-def _line(xs: np.ndarray, ys: np.ndarray) -> str:
+def _line(xs: Floats, ys: Floats) -> str:
     """A path through the points, broken wherever one is missing."""
     known = np.isfinite(xs) & np.isfinite(ys)
     return "".join(

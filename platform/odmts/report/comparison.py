@@ -95,7 +95,8 @@ def _change(letter: str, base: StoredRun, run: StoredRun, before: Outline, after
             None if old is None or new is None or (withheld and name == "objective") else new - old
         )
     simulated = paired_differences(base.table("sim_metrics"), run.table("sim_metrics"))
-    shown = [name for name in in_order(simulated["metric"]) if not (withheld and name == "objective")]
+    hidden = (base.idle_metrics & run.idle_metrics) | ({"objective"} if withheld else set())
+    shown = [name for name in in_order(simulated["metric"]) if name not in hidden]
     classes = run.by_class(gains_by_class(base.routes, run.routes, theta=base.scenario.design.theta))
     return Change(
         letter,
@@ -111,7 +112,11 @@ def _change(letter: str, base: StoredRun, run: StoredRun, before: Outline, after
 
 
 def _settings(runs: Sequence[StoredRun]) -> dict[str, list[Any]]:
-    differing = _differing([flat_settings(run.scenario) for run in runs])
+    # The fleet in effect, since a what-if writes out the one that `auto` chose for its parent.
+    fleets = [{"simulation.shuttles": run.row["shuttles"]} if run.row["shuttles"] else {} for run in runs]
+    differing = _differing(
+        [flat_settings(run.scenario) | fleet for run, fleet in zip(runs, fleets, strict=True)]
+    )
     files = [
         {
             f"{file['key']} ({PurePath(file['path']).name})": f"content {file['sha256'][:8]}"
@@ -139,5 +144,5 @@ def _all_stops(runs: Sequence[StoredRun]) -> Stops:
     return Stops(stops.sort_values("is_hub", ascending=False, kind="stable").drop_duplicates("stop_id"))
 
 
-def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))

@@ -9,9 +9,10 @@ import pandas as pd
 
 from odmts.report import comparison_text as text
 from odmts.report import map_layers
-from odmts.report.comparison import Comparison
+from odmts.report.comparison import Change, Comparison
 from odmts.report.files import check_target
 from odmts.report.map_layers import GREY, NAVY, ORANGE, Layer
+from odmts.report.shares import Shares, shares
 from odmts.report.stored_run import StoredRun
 from odmts.report.templating import write_page
 from odmts.report.units import counted
@@ -49,9 +50,17 @@ def write_comparison(workspace: Workspace, comparison: Comparison, path: Path | 
         runs=text.runs_table(comparison),
         plans=text.plan_table(comparison),
         legs=text.legs_table(comparison),
+        outcomes=[_outcomes(change) for change in comparison.changes],
         gains=text.gains_tables(comparison),
         simulated=text.simulated_tables(comparison),
     )
+
+
+def _outcomes(change: Change) -> Shares:
+    names = {"better_off": "Better off", "unchanged": "No change", "worse_off": "Worse off"}
+    people = change.classes.set_index("group")[list(names)].rename(columns=names)
+    tones = dict(zip(names.values(), ("strong", "neutral", "alert"), strict=True))
+    return shares(f"Travellers by class, from A to {change.letter}", people, tones)
 
 
 def _leg_layers(comparison: Comparison) -> Iterator[Layer]:

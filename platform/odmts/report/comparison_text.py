@@ -25,7 +25,21 @@ def comparison_markdown(comparison: Comparison) -> str:
 
 
 def findings(comparison: Comparison) -> list[str]:
-    return [_finding(change, common_units(comparison.runs)) for change in comparison.changes]
+    units = common_units(comparison.runs)
+    return [
+        f"{_finding(change, units)} {_simulated_finding(change, units)}".strip()
+        for change in comparison.changes
+    ]
+
+
+def _simulated_finding(change: Change, units: Units) -> str:
+    for row in change.simulated.to_dict("records"):
+        if row["metric"] == "travel_time_s" and row["difference"]:
+            size = units.show(abs(row["difference"]), "minutes")
+            direction = "longer" if row["difference"] > 0 else "shorter"
+            doubt = ", which could be chance" if row["within_noise"] else ""
+            return f"In simulation the mean trip is {size} {direction}{doubt}."
+    return ""
 
 
 def _finding(change: Change, units: Units) -> str:
@@ -51,12 +65,13 @@ def _finding(change: Change, units: Units) -> str:
             if change.classes.empty
             else f"{sentence} No traveller is better or worse off in the plan."
         )
-    return f"{sentence} It leaves {counted(better, 'traveller')} better off, and {units.show(worse, 'count')} worse off."
+    outcome = f"{counted(better, 'traveller')} better off, and {units.show(worse, 'count')} worse off"
+    return f"{sentence} It leaves {outcome}."
 
 
 def cautions(comparison: Comparison) -> list[str]:
     return [
-        f"The difference between the objectives of {change.letter} and A is withheld: {change.objective_withheld}"
+        f"The objectives of {change.letter} and A are not compared: {change.objective_withheld}"
         for change in comparison.changes
         if change.objective_withheld
     ]
@@ -132,7 +147,7 @@ def gains_tables(comparison: Comparison) -> list[Table]:
         ]
         note = (
             "Who starts to ride is better off, and who stops is worse off. For those who ride in both, it "
-            "depends on time and price together, weighed as in A; the last two columns are their mean changes."
+            "depends on time and price together, weighed as in A. Time and Price are their mean changes."
         )
         if change.unmatched_people:
             note += (

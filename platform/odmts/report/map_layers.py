@@ -29,7 +29,10 @@ class Layer:
 def map_data(layers: Iterable[Layer], stops: Stops, *, units: Units, openstreetmap: bool) -> dict[str, Any]:
     """The first layer lies on top. The view opens on the stops that matter, not on one far outlier."""
     places = stops.frame[["lat", "lon"]]
-    crowd = pd.concat([places.quantile(np.array([0.002, 0.998])), places.loc[stops.hubs]])
+    low, high = places.quantile(0.02), places.quantile(0.98)
+    reach = (high - low).max()
+    near = (places.ge(low - reach) & places.le(high + reach)).all(axis=1)
+    crowd = places[near | stops.frame["is_hub"]]
     return {
         "layers": [vars(layer) for layer in layers if layer.marks],
         "names": [{"at": stops.position[hub], "text": stops.short_name(hub)} for hub in stops.hubs],
@@ -80,4 +83,4 @@ def street_layer(streets: pd.DataFrame) -> Layer:
         starts = np.flatnonzero(points["street"].ne(points["street"].shift())).tolist()
         lines = [positions[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
         marks.append({"at": lines, "size": STREET_WIDTHS[int(str(rank))]})
-    return Layer("Streets", "lines", {"color": "#d0d2cf"}, marks)
+    return Layer("Streets", "lines", {"color": "#d5d7d4"}, marks)

@@ -18,6 +18,10 @@ def label_of(metric: str) -> str:
     return METRICS[metric].label if metric in METRICS else metric
 
 
+def meaning_of(metric: str) -> str:
+    return METRICS[metric].meaning if metric in METRICS else ""
+
+
 def kind_of(metric: str) -> Kind:
     return _KINDS.get(METRICS[metric].unit, "number") if metric in METRICS else "number"
 

@@ -77,10 +77,10 @@ def why_objectives_differ_in_kind(first: Outline, second: Outline) -> str | None
     if first.figures["objective"] is None or second.figures["objective"] is None:
         return f"a design that strands core trips has no objective. {RULE}"
     if first.served_core_trips != second.served_core_trips:
-        counts = f"{counted(second.served_core_riders, 'rider')} against {counted(first.served_core_riders, 'rider')}"
-        return f"they serve different core trips ({counts}), and serving fewer always costs less. {RULE}"
+        riders = " against ".join(counted(run.served_core_riders, "rider") for run in (second, first))
+        return f"they serve different core trips ({riders}), and serving fewer costs less. {RULE}"
     if _weights(first) != _weights(second):
-        return "they weigh time, money or unserved riders differently, so their objectives are on different scales."
+        return "they weigh time, money or unserved riders differently, so they are on different scales."
     return None
 
 

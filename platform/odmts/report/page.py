@@ -37,6 +37,7 @@ def _content(run: StoredRun) -> dict[str, Any]:
         "map": run_map(run),
         "map_note": map_note(run),
         "legs": plan_tables.leg_tables(run),
+        "choices": plan_tables.choice_shares(run),
         "riders": [plan_tables.adoption_table(run), plan_tables.car_table(run)],
         "unserved": plan_tables.unserved_tables(run),
         "money": [money_tables.account_table(run), money_tables.objective_table(run)],

@@ -1,5 +1,8 @@
 """The plan in tables: its legs and lines, who rides, and who is left out."""
 
+import pandas as pd
+
+from odmts.report.shares import Shares, shares
 from odmts.report.stored_run import StoredRun
 from odmts.report.table import Table
 from odmts.report.units import MISSING, counted
@@ -23,7 +26,7 @@ def _bus_legs(run: StoredRun) -> Table:
             show(leg["distance_km"], "distance"),
             show(leg["time_s"], "minutes"),
             show(leg["riders"], "count"),
-            show(leg["riders"] / runs, "count"),
+            f"{leg['riders'] / runs:,.1f}",
             show(leg["cost"], "money"),
         ]
         for leg in legs.to_dict("records")
@@ -54,6 +57,18 @@ def _fixed_legs(run: StoredRun) -> Table:
     return Table(
         "Existing lines", ["Line", "From", "To", "Every", "Time", "Riders"], rows, note, text_columns=3
     )
+
+
+def choice_shares(run: StoredRun) -> Shares:
+    classes = run.by_class(run.table("adoption_by_class")).set_index("group")
+    parts = {
+        ("Ride transit already", "strong"): classes["transit_riders"] - classes["adopting_riders"],
+        ("Switch from the car", "light"): classes["adopting_riders"],
+        ("Keep driving", "neutral"): classes["latent_riders"] - classes["adopting_riders"],
+        ("Ride today, and are left without service", "alert"): classes["unserved_riders"],
+    }
+    people = pd.DataFrame({name: counts for (name, _), counts in parts.items()})
+    return shares("How each class travels under the plan", people, dict(parts.keys()))
 
 
 def adoption_table(run: StoredRun) -> Table:
@@ -146,6 +161,6 @@ def unserved_tables(run: StoredRun) -> list[Table]:
         ]
         for trip in unserved.nlargest(MOST_UNSERVED_ROWS, "riders").to_dict("records")
     ]
-    note = f"These are the {len(rows)} largest of {len(unserved):,}. `odmts export` writes them all."
+    note = f"These are the {len(rows)} largest of {len(unserved):,}. The export’s routes table has them all."
     columns = ["From", "To", "Why", "By car", "Riders"]
     return [Table("Unserved trips", columns, rows, note if len(unserved) > len(rows) else "", text_columns=3)]

@@ -15,7 +15,7 @@ def flat_settings(scenario: Scenario) -> dict[str, Any]:
     """Every key by its dotted name."""
 
     def flatten(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, value in table.items():
             flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
         return flat
@@ -41,7 +41,7 @@ def scope(run: StoredRun) -> str:
 
 
 def notes_table(run: StoredRun) -> Table:
-    notes = run.table("notes", "level = 'info', position")
+    notes = run.notes
     rows = [
         ["Warning" if level == "warning" else "Note", message]
         for level, message in zip(notes["level"], notes["message"], strict=True)

@@ -10,8 +10,8 @@ from odmts.report.map_layers import NAVY, ORANGE, Layer
 from odmts.report.stored_run import StoredRun
 from odmts.report.units import counted
 
-MOST_LINES = 1500  # more would hide the map, and add nothing that a reader can see
-FLOW_WIDTHS = (0.6, 1.4, 2.8)
+MOST_LINES = 800  # more would hide the map, and add nothing that a reader can see
+FLOW_WIDTHS = (0.5, 1.3, 2.8)
 CLASS_LOOKS = (
     ("circle", "#e69f00"),
     ("square", "#009e73"),
@@ -48,7 +48,7 @@ def map_note(run: StoredRun) -> str:
     if (load := run.legs["riders"].max()) > 0:
         sentences.append(f"A wider arrow carries more riders, up to {run.units.show(load, 'count')}.")
     if run.routes["class"].notna().any():
-        sentences.append("A stop shows the class of most people who travel to it.")
+        sentences.append("A stop shows the largest class among those who travel to it.")
     for name, count in (("shuttle flows", len(run.shuttle_flows)), ("unserved trips", len(run.unserved))):
         if count > MOST_LINES:
             sentences.append(f"The busiest {MOST_LINES:,} of {count:,} {name} are drawn.")
@@ -66,14 +66,14 @@ def _unserved(run: StoredRun) -> Layer:
     marks = [
         {
             "at": [stops.position[origin], stops.position[destination]],
-            "size": 1.3,
+            "size": 1.1,
             "tip": f"{stops.pair(origin, destination)}\n{counted(riders, 'rider')} without service",
         }
         for origin, destination, riders in run.unserved.nlargest(MOST_LINES, "riders")[
             ["origin", "destination", "riders"]
         ].itertuples(index=False)
     ]
-    return Layer("Unserved trip", "lines", {"color": ORANGE, "dashArray": "3 4", "opacity": 0.7}, marks)
+    return Layer("Unserved trip", "lines", {"color": ORANGE, "dashArray": "3 4", "opacity": 0.6}, marks)
 
 
 def _stops_by_class(run: StoredRun) -> list[Layer]:
@@ -82,25 +82,24 @@ def _stops_by_class(run: StoredRun) -> list[Layer]:
     by_class = routes.groupby(["destination", "class"], as_index=False)[["riders"]].sum()
     largest = by_class.sort_values("riders", ascending=False, kind="stable").drop_duplicates("destination")
     largest = run.by_class(largest[~largest["destination"].isin(stops.hubs)])
-    present = [name for name in run.scenario.classes if name in set(largest["class"])]
 
     layers = []
-    for place, name in enumerate(present):
+    for place, name in enumerate(run.scenario.classes):
         shape = CLASS_LOOKS[place % len(CLASS_LOOKS)][0]
         colour = CLASS_LOOKS[(place + place // len(CLASS_LOOKS)) % len(CLASS_LOOKS)][1]
         marks = [
             {
                 "at": stops.position[stop],
-                "size": 2.8 if len(largest) < 2000 else 2,
-                "tip": f"{stops.name(stop)}\n{counted(arriving[stop], 'rider')} to here, mostly {name}; "
-                f"{run.units.show(leaving.get(stop, 0), 'count')} from here",
+                "size": 2.8 if len(largest) < 500 else 2.1,
+                "tip": f"{stops.name(stop)}\n{counted(arriving[stop], 'traveller')} to here, "
+                f"{run.units.show(leaving.get(stop, 0), 'count')} from here\nLargest class: {name}",
             }
             for stop in largest["destination"][largest["class"] == name]
         ]
         style = {"shape": shape, "fillColor": colour, "color": "#fff", "weight": 0.5}
         layers.append(Layer(f"Stop: {name}", "points", style, marks))
     others = stops.frame.index.difference([*largest["destination"], *stops.hubs])
-    return [*layers, map_layers.small_stop_layer("Other stop" if layers else "Stop", others, stops)]
+    return [*layers, map_layers.small_stop_layer("Other stop" if len(largest) else "Stop", others, stops)]
 
 
 def _shuttle_flows(run: StoredRun) -> Layer:
@@ -116,4 +115,4 @@ def _shuttle_flows(run: StoredRun) -> Layer:
         for level, width in enumerate(FLOW_WIDTHS)
         if len(some := flows[thickness == level])
     ]
-    return Layer("Shuttle flow", "lines", {"color": "#56b4e9", "opacity": 0.45}, marks)
+    return Layer("Shuttle flow", "lines", {"color": "#56b4e9", "opacity": 0.4}, marks)

@@ -19,7 +19,7 @@ def search_verdict(run: StoredRun) -> list[str]:
     search, time = _METHODS[design.method], f"{row['design_s']:,.1f} seconds"
     if row["status"] == "optimal":
         within = f", to within {100 * design.gap:.2g}%" if design.gap >= 1e-4 else ""
-        verdict = f"{search} proved in {time} that no other choice of legs between these hubs scores better{within}."
+        verdict = f"{search} proved in {time} that no other legs between these hubs score better{within}."
     else:
         verdict = f"{search} ran for {time}{' until it was interrupted' if row['interrupted'] else ''}."
         if row["gap"] is None:

@@ -46,7 +46,8 @@ def _waits(run: StoredRun, mode: str) -> Chart | None:
         x,
         number_axis("Share of boardings", heights, label="{}%".format),
         [Series("Boardings", "bars", edges, heights, style=2)],
-        f"Half wait at most {show(median * 60, 'minutes')}, and 19 in 20 at most {show(most * 60, 'minutes')}; "
+        f"Half wait at most {show(median * 60, 'minutes')}, "
+        f"and 19 in 20 at most {show(most * 60, 'minutes')}; "
         f"{longest}{', which the last bar takes in' if minutes[-1] > x.high else ''}.",
         marks=[(median, "half"), (most, "19 in 20")],
     )

@@ -1,9 +1,7 @@
 """What the simulation measured, beside what was planned."""
 
-import pandas as pd
-
 from odmts.report.answer import period_noun
-from odmts.report.metrics import in_order, kind_of, label_of
+from odmts.report.metrics import in_order, kind_of, label_of, meaning_of
 from odmts.report.stored_run import StoredRun
 from odmts.report.table import Table
 from odmts.report.units import MISSING, counted
@@ -12,7 +10,7 @@ from odmts.report.units import MISSING, counted
 def simulation_introduction(run: StoredRun) -> str:
     replications, noun = run.row["replications"], period_noun(run.scenario.period)
     if not replications:
-        return "This run was not simulated. Set simulation.replications above 0 to test the plan with real vehicles."
+        return "This run was not simulated, so all its figures are the plan’s."
     if run.scenario.simulation.ideal:
         return (
             "This run was simulated in ideal mode: every wait is the planned one, and each rider has her own "
@@ -25,7 +23,7 @@ def simulation_introduction(run: StoredRun) -> str:
     )
     return (
         "The plan counts on fixed waits and a shuttle for each rider. The simulation replays "
-        f"{counted(replications, noun)} with a real fleet, where buses bunch and shuttles are shared. {spread}"
+        f"{counted(replications, noun)} with a real fleet and random delays. {spread}"
     )
 
 
@@ -81,9 +79,10 @@ def operations(run: StoredRun) -> Table:
     rows = [
         [
             label_of(metric),
+            meaning_of(metric),
             units.show(figures["mean"][metric], kind_of(metric)),
             units.interval(figures["low"][metric], figures["high"][metric], kind_of(metric)),
         ]
-        for metric in in_order(figures.index.difference(pd.Index(planned)))
+        for metric in in_order(set(figures.index) - set(planned) - run.idle_metrics)
     ]
-    return Table("Operations", ["", "Mean", "95% interval"], rows)
+    return Table("Operations", ["", "What it is", "Mean", "95% interval"], rows, text_columns=2)

@@ -63,13 +63,25 @@ class StoredRun:
         return self.routes[~self.routes["latent"] & ~self.routes["served"]]
 
     @cached_property
-    def account(self) -> dict[Any, Any]:
-        return self.table("accounts").iloc[0].to_dict()
+    def notes(self) -> pd.DataFrame:
+        """Warnings first."""
+        return self.table("notes", "level = 'info', position")
+
+    @cached_property
+    def account(self) -> dict[str, Any]:
+        return dict(self.table("accounts").iloc[0])
 
     @cached_property
     def simulated(self) -> pd.DataFrame:
         """mean, low and high by metric, for the metrics that had something to measure."""
         return self.table("sim_summary").dropna(subset="mean").set_index("metric")
+
+    @property
+    def idle_metrics(self) -> set[str]:
+        """The simulated metrics of a mode that nobody takes, whose zeros would mislead."""
+        ridden = self.legs["fixed"][self.legs["riders"] > 0]
+        buses = set() if (~ridden).any() else {"bus_wait_s", "bus_headway_cv"}
+        return buses | (set() if ridden.any() else {"fixed_wait_s"})
 
     @cached_property
     def shuttle_flows(self) -> pd.DataFrame:

@@ -74,7 +74,9 @@ def _chart(sweep: Sweep, title: str, kind: Kind, reading: Reading) -> Chart | No
     series, heights = [], []
     for style, (name, rows) in enumerate(list(_lines(sweep).items())[:MOST_LINES]):
         ordered = sorted(rows, key=place)
-        ys = [math.nan if (y := reading(row)) is None else sweep.units.convert(y, kind) for row in ordered]
+        ys = [
+            math.nan if value is None else sweep.units.convert(value, kind) for value in map(reading, ordered)
+        ]
         series.append(Series(name, "points", [place(row) for row in ordered], ys, style))
         heights += ys
     y = number_axis("", heights, label=lambda digits: sweep.units.label(digits, kind))

@@ -46,7 +46,14 @@ class Units:
     def interval(self, low: Any, high: Any, kind: Kind, *, signed: bool = False) -> str:
         if pd.isna(low) or pd.isna(high):
             return MISSING
-        return f"{self.show(low, kind, signed=signed)} to {self.show(high, kind, signed=signed)}"
+        # No metric is negative, though the interval of a rare event's count may reach below zero.
+        start, end = (
+            self.show(value if signed else max(value, 0), kind, signed=signed) for value in (low, high)
+        )
+        if start == end:
+            return "no spread"
+        unit = self.label("0", kind, signed=signed).rpartition("0")[2]
+        return f"{start.removesuffix(unit)} to {end}"
 
     def roughly(self, amount: float, kind: Kind) -> str:
         """For a sentence: millions in words, since nobody reads out seven digits."""

@@ -7,7 +7,7 @@ _ROUNDING = 1e-9
 
 
 def gains_by_class(before: pd.DataFrame, after: pd.DataFrame, *, theta: float) -> pd.DataFrame:
-    """From two runs' routes to a row for each class, over the trips that both have, in the later run's riders.
+    """A row for each class, over the trips that both runs' routes have, in the later run's riders.
 
     Who starts to ride gains, and who stops loses. Who rides in both gains if (1 − θ)·price + θ·time falls.
     The changes of time and price are means over those last.

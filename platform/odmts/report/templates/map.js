@@ -1,5 +1,6 @@
 // Draws the layers of odmts/report/map_layers.py. Users' text only ever goes in through textContent.
 (() => {
+  const LETTER_PAGE_PX = 930;
   const data = JSON.parse(document.getElementById("map-data").textContent);
   const box = document.getElementById("map");
   const map = L.map(box, { zoomSnap: 0, scrollWheelZoom: false, maxZoom: 19, zoomAnimation: false });
@@ -20,7 +21,10 @@
   const Shape = L.CircleMarker.extend({
     _updatePath() {
       const { x, y } = this._point;
-      this._renderer._setPath(this, `M${x} ${y}${SHAPES[this.options.shape](this._radius)}`);
+      // Stops stay small in the wide view, and grow to be pointed at in a close one.
+      const closeness = Math.min(Math.max(this._map.getZoom() - homeZoom, 0), 3);
+      const radius = Math.max(this._radius, Math.min(this._radius + 0.8 * closeness, 4.5));
+      this._renderer._setPath(this, `M${x} ${y}${SHAPES[this.options.shape](radius)}`);
     },
   });
 
@@ -79,6 +83,7 @@
 
   const fit = () => map.fitBounds(data.bounds, { padding: [28, 28], maxZoom: 17, animate: false });
   fit();
+  const homeZoom = map.getZoom();
 
   // The first layer lies on top, and comes first in the legend.
   data.layers.forEach((layer, index) => {
@@ -96,20 +101,32 @@
     return { at, span };
   });
 
-  // Each name takes the first free place beside its hub. One with no room waits for a closer view.
+  const legs = data.layers.filter(({ kind }) => kind === "arrows").flatMap(({ marks }) => marks);
+
+  // Each name takes the free place beside its hub that hides the least of the legs.
+  // One with no room waits for a closer view.
   const placeNames = () => {
-    const points = names.map(({ at }) => map.latLngToContainerPoint(at));
+    const toPixels = (at) => map.latLngToContainerPoint(at);
+    const points = names.map(({ at }) => toPixels(at));
     const taken = points.map((point) => L.bounds(point.subtract([6, 6]), point.add([6, 6])));
     const view = L.bounds([0, 0], map.getSize());
+    const lines = legs.map(({ at }) => at.map(toPixels));
+    const hidden = (area) =>
+      lines.map(([from, to]) => L.LineUtil.clipSegment(from, to, area)).reduce((sum, part) => sum + (part ? part[0].distanceTo(part[1]) : 0), 0);
+    const sizes = names.map(({ span }) => L.point(span.offsetWidth, span.offsetHeight));
     names.forEach(({ span }, index) => {
-      const [width, height] = [span.offsetWidth, span.offsetHeight];
-      const area = (offset) => L.bounds(points[index].add(offset), points[index].add(offset).add([width, height]));
-      const places = [[-width / 2, -10 - height], [-width / 2, 10], [11, -height / 2], [-11 - width, -height / 2]];
-      const free = places.find((offset) => view.contains(area(offset)) && !taken.some((other) => other.overlaps(area(offset))));
-      span.style.visibility = free ? "" : "hidden";
-      if (!free) return;
-      taken.push(area(free));
-      [span.style.left, span.style.top] = free.map((pixels) => `${pixels}px`);
+      const { x: width, y: height } = sizes[index];
+      const sides = [[-width / 2, -10 - height], [-width / 2, 10], [11, -height / 2], [-11 - width, -height / 2]];
+      const corners = [7, -7 - width].flatMap((x) => [[x, -7 - height], [x, 7]]);
+      const [best] = [...sides, ...corners]
+        .map((offset) => ({ offset, area: L.bounds(points[index].add(offset), points[index].add(offset).add(sizes[index])) }))
+        .filter(({ area }) => view.contains(area) && !taken.some((other) => other.overlaps(area)))
+        .map((place) => ({ ...place, cost: hidden(L.bounds(place.area.min.subtract([4, 4]), place.area.max.add([4, 4]))) }))
+        .sort((one, other) => one.cost - other.cost);
+      span.style.visibility = best ? "" : "hidden";
+      if (!best) return;
+      taken.push(best.area);
+      [span.style.left, span.style.top] = best.offset.map((pixels) => `${pixels}px`);
     });
   };
   placeNames();
@@ -125,11 +142,22 @@
   map.on("click focus", () => map.scrollWheelZoom.enable());
   box.addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
 
-  const resize = (printing) => () => {
-    box.classList.toggle("printing", printing);
+  const redraw = (height) => {
+    box.style.height = height;
     map.invalidateSize({ animate: false });
     fit();
   };
-  addEventListener("beforeprint", resize(true));
-  addEventListener("afterprint", resize(false));
+
+  // A browser lays out for paper only after this event, so lay out now, and let the map fill the first page.
+  const printStyle = document.getElementById("print-style");
+  addEventListener("beforeprint", () => {
+    printStyle.media = "all";
+    const used = box.parentElement.getBoundingClientRect().bottom + scrollY - box.offsetHeight;
+    const room = LETTER_PAGE_PX - used;
+    redraw(`${room >= 380 ? room : 600}px`);
+  });
+  addEventListener("afterprint", () => {
+    printStyle.media = "print";
+    redraw("");
+  });
 })();
