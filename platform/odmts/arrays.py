@@ -12,9 +12,25 @@ Bools = NDArray[np.bool_]
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
+_NO_ALLOCATION = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def compiled(function: Kernel) -> Kernel:
     """Compile with Numba on first call, keep the machine code on disk, and release the GIL."""
-    from numba import njit
+    return _cached(function)
 
-    return cast(Kernel, njit(cache=True, nogil=True)(function))
+
+def kernel(function: Kernel) -> Kernel:
+    """Like `compiled`, for a loop that allocates nothing. With no references to count it compiles and runs faster."""
+    return _cached(function, **_NO_ALLOCATION)
+
+
+def subkernel(function: Kernel) -> Kernel:
+    """A part of a `kernel`, never called from Python."""
+    return _cached(function, no_cpython_wrapper=True, **_NO_ALLOCATION)
+
+
+def _cached(function: Kernel, **options: Any) -> Kernel:
+    from odmts.kernel_cache import cached_kernel
+
+    return cast(Kernel, cached_kernel(function, **options))

@@ -17,9 +17,9 @@ from numba.core import caching
 from numba.core.dispatcher import Dispatcher
 
 
-def cached_kernel(function: Callable[..., Any]) -> Any:
+def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
     """With nowhere to write, the kernel still works, and each process compiles it anew."""
-    kernel = njit(nogil=True)(function)
+    kernel = njit(nogil=True, **options)(function)
     if isinstance(kernel, Dispatcher):  # not under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):
             kernel._cache = _Cache(function)
