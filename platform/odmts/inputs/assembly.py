@@ -24,14 +24,13 @@ from odmts.network.network import no_fixed_legs
 from odmts.network.travel import Travel, open_travel
 from odmts.plugins import load_plugin, plugin_files
 from odmts.scenario.gtfs import Feed
+from odmts.scenario.keys import PLUGIN_KEYS
 from odmts.scenario.paths import input_path, split_sheet
 from odmts.scenario.schema import Scenario
 from odmts.scenario.tables.ids import Lookup
 from odmts.scenario.tables.table import Table
 from odmts.scenario.trips import split_trips
 from odmts.scenario.wording import counted, listed
-
-PLUGIN_KEYS = ("choice.model", "simulation.dispatch", "simulation.rebalancing")
 
 
 @dataclass

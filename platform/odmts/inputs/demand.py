@@ -1,5 +1,6 @@
 """Read the table of trips. Its ends are stops, coordinates or zones."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from odmts.inputs import layouts
 from odmts.inputs.classes import classes_of
 from odmts.inputs.departures import departures_of
 from odmts.inputs.sources import Sources
+from odmts.inputs.square import trips_of_square
 from odmts.inputs.zones import Zones, read_zones
 from odmts.scenario.schema import Scenario
 from odmts.scenario.tables.ids import Lookup
@@ -44,12 +46,14 @@ def read_demand(sources: Sources, stops: Lookup) -> Demand | None:
         raise InputError(
             "demand.trips is missing. Name a table with origin and destination, or a LODES file."
         )
+    notes_before = len(sources.findings.notes)
     table = sources.table("demand.trips", scenario.demand.trips, layouts.TRIPS)
     if table.has("h_geocode", "w_geocode"):
         return _census(table, zones, scenario)
 
     if missing := [end for end in ENDS if not table.has(end) and not table.has(f"{end}_lat", f"{end}_lon")]:
-        raise InputError(*(_missing_end(table, end) for end in missing))
+        del sources.findings.notes[notes_before:]  # they took the file for a list of trips
+        table = _square(sources, scenario.demand.trips, [_missing_end(table, end) for end in missing])
     _check_count(table)
     classes = classes_of(table, scenario)
     rows = pd.DataFrame(
@@ -64,6 +68,14 @@ def read_demand(sources: Sources, stops: Lookup) -> Demand | None:
         return None
     _note_read(table, rows["riders"].sum())
     return Demand(pd.concat([*(_end(table, end, stops, zones) for end in ENDS), rows], axis=1), table.source)
+
+
+def _square(sources: Sources, name: str, faults: list[str]) -> Table:
+    """The file as a square of riders. If it is none, the `faults` of its header stand."""
+    with suppress(InputError):
+        if (square := trips_of_square(sources.grid("demand.trips", name))) is not None:
+            return square
+    raise InputError(*faults)
 
 
 def _missing_end(table: Table, end: str) -> str:

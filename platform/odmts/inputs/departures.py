@@ -10,8 +10,6 @@ from odmts.scenario.tables.times import UNIVERSAL, in_time_zone
 
 def departures_of(table: Table, demand: DemandSection) -> pd.Series:
     """Seconds after midnight; NaN for a trip that may depart at any time."""
-    if not table.has("departure"):
-        return pd.Series(float("nan"), index=table.cells.index)
     times = table.times("departure")
     late = times["seconds"] >= (LATEST_HOUR + 1) * 3600
     table.fault(late, "departure", "this is not a time of day. Write hours, then minutes, as in 18:05.")
@@ -28,8 +26,14 @@ def departures_of(table: Table, demand: DemandSection) -> pd.Series:
             '"America/Detroit", or "UTC" to take the times as they are written.',
         )
 
+    dates = times["date"].mask(times["date"] == "", table.text("date"))
+    _note_days(table, dates, times["seconds"], demand)
+    return times["seconds"] % DAY_S
+
+
+def _note_days(table: Table, dates: pd.Series, seconds: pd.Series, demand: DemandSection) -> None:
     # An evening that crosses midnight has two dates, and no time of day on both.
-    dated = times[times["date"] != ""].groupby("date")["seconds"].agg(["min", "max"])
+    dated = seconds.fillna(0)[dates != ""].groupby(dates).agg(["min", "max"])
     if len(dated) > 2 or (len(dated) == 2 and dated["min"].max() <= dated["max"].min()):
         table.findings.note(
             "trips_of_several_days",
@@ -37,4 +41,3 @@ def departures_of(table: Table, demand: DemandSection) -> pd.Series:
             f"For an average day, demand.multiplier is {1 / len(dated):.4g}; it is {demand.multiplier:g}.",
             len(dated),
         )
-    return times["seconds"] % DAY_S

@@ -64,7 +64,9 @@ TRIPS = Layout(
         "class": CLASS,
         "latent": ("is_latent",),
         "departure": ("departure_time", "depart", "depart_time", "dep_time", "time", "start_time",
-                      "started_at", "pickup_time", "pickup_datetime", "request_time", "timestamp", "datetime"),
+                      "started_at", "pickup_time", "pickup_datetime", "request_time", "timestamp",
+                      "datetime"),
+        "date": ("service_date", "trip_date"),
     }
     | dict.fromkeys(("h_geocode", "w_geocode", "S000", *EARNINGS_BANDS), ()),
     renaming_key="demand.columns",

@@ -10,7 +10,7 @@ from odmts.scenario.gtfs import Feed, is_feed
 from odmts.scenario.paths import input_path, split_sheet
 from odmts.scenario.schema import Scenario
 from odmts.scenario.tables.header import Layout
-from odmts.scenario.tables.reader import read_table
+from odmts.scenario.tables.reader import read_grid, read_table
 from odmts.scenario.tables.table import Table
 from odmts.scenario.tables.unpacking import reading
 
@@ -32,6 +32,10 @@ class Sources:
         table = read_table(path, layout, findings=self.findings, sheet=sheet)
         self.record(key, path)
         return table
+
+    def grid(self, key: str, name: str) -> Table:
+        name, sheet = split_sheet(name)
+        return read_grid(input_path(self.scenario, key, name), findings=self.findings, sheet=sheet)
 
     def table_or_feed(self, key: str, name: str, layout: Layout) -> Table | Feed:
         path = input_path(self.scenario, key, split_sheet(name)[0])

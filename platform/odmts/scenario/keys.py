@@ -10,6 +10,8 @@ from odmts.scenario.schema import Scenario
 from odmts.scenario.section import Section
 
 ANY_NAME = "NAME"
+# The keys that take a built-in name or a user's `module:function`.
+PLUGIN_KEYS = ("choice.model", "simulation.dispatch", "simulation.rebalancing")
 
 
 @dataclass(frozen=True)

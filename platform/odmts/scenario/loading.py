@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from odmts.errors import InputError
 from odmts.scenario.complaints import KeyPath, complaints
-from odmts.scenario.keys import ROOT, Key, find_key
+from odmts.scenario.keys import PLUGIN_KEYS, ROOT, Key, find_key
 from odmts.scenario.schema import DEFAULT_CLASSES, Scenario
 from odmts.scenario.settings import parse_settings, split_key
 from odmts.scenario.toml_file import line_of, parse_toml, read_text
@@ -22,7 +22,9 @@ __all__ = ["build_scenario", "change_scenario", "load_scenario", "parse_settings
 def load_scenario(path: Path, changes: Mapping[str, Any] | None = None) -> Scenario:
     """Read the file, with `changes` such as {"bus.headway_min": 10} on top."""
     text = read_text(path)
-    data = {"name": path.stem} | parse_toml(text, str(path))
+    data = parse_toml(text, str(path))
+    if data.get("name", "") == "":
+        data["name"] = path.stem
     return _validated(data, changes or {}, str(path), text).in_folder(path.absolute().parent.resolve())
 
 
@@ -104,11 +106,10 @@ def _tidied(value: Any, key: Key | None, path: KeyPath) -> Any:
         return [_tidied(item, None, path) for item in value]
     if key is None:
         return value
-    if (
-        isinstance(value, str)
-        and (word := unicodedata.normalize("NFKC", value).strip().lower()) in key.choices
-    ):
-        return word
+    if isinstance(value, str):
+        word = unicodedata.normalize("NFKC", value).strip().lower()
+        is_keyword = word in key.choices or (".".join(path) in PLUGIN_KEYS and ":" not in word)
+        return word if is_keyword else value
     if key.is_text and type(value) in (int, float, datetime.date):
         return str(value)
     if key.optional and isinstance(value, float) and value == math.inf and _is_a_limit(path[-1]):

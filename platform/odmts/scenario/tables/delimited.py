@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import pandas as pd
 import pyarrow as pa
@@ -16,6 +17,7 @@ from odmts.scenario.wording import quoted
 
 SEPARATORS = (",", ";", "\t", "|")
 HEAD_BYTES = 1 << 20
+BATCH_ROWS = 50_000
 MOST_FAULTS = 5
 
 
@@ -27,7 +29,7 @@ def read_delimited(data: bytes, layout: Layout | None, source: str) -> Cells:
     heads = {separator: [_split(line, separator) for line in lines] for separator in SEPARATORS}
     if layout is None:
         separator = max(reversed(SEPARATORS), key=lambda each: sum(len(row) > 1 for row in heads[each]))
-        numbered = list(_rows(data, separator, 1, source))
+        numbered = list(_rows(data, separator, 1, 0, source))
         rows = [row for _, row in numbered]
         width = max(map(len, rows), default=0)
         return Cells([""] * width, text_frame(rows, [n for n, _ in numbered], width), source, separator)
@@ -37,6 +39,8 @@ def read_delimited(data: bytes, layout: Layout | None, source: str) -> Cells:
         return Cells([], pd.DataFrame(), source)
     separator, at = max(found, key=lambda pair: _merit(heads[pair[0]][pair[1]], layout))
     header = [name.strip() for name in heads[separator][at]]
+    if not layout.score(header)[1]:  # some other file, and perhaps a huge one
+        return Cells(header, text_frame([], [], len(header)), source, separator)
     rest = b"".join(data.split(b"\n", at + 1)[at + 1 :]).rstrip(b"\n")
     body = _read_regular(rest, separator, len(header), at + 2)
     if body is None:
@@ -84,11 +88,14 @@ def _pads_quotes(data: bytes, separator: str) -> bool:
 
 
 def _read_irregular(data: bytes, separator: str, width: int, first_row: int, source: str) -> pd.DataFrame:
-    numbers, rows, faults = [], [], []
-    for number, row in _rows(data, separator, first_row, source):
-        numbers.append(number)
-        rows.append(row)
-        if len(row) > width and any(map(str.strip, row[width:])) and len(faults) < MOST_FAULTS:
+    parts, faults = [text_frame([], [], width)], []
+    numbered = _rows(data, separator, first_row, width, source)
+    while batch := dict(islice(numbered, BATCH_ROWS)):
+        parts.append(text_frame(list(batch.values()), list(batch), width))
+        overlong = (
+            (n, row) for n, row in batch.items() if len(row) > width and any(map(str.strip, row[width:]))
+        )
+        for number, row in islice(overlong, MOST_FAULTS - len(faults)):
             faults.append(
                 f"{source}, row {number}: {quoted(separator.join(row))} has {len(row)} cells, and the header "
                 f"has {width}. Put quotes around a value that holds {quoted(separator)}, such as a name or "
@@ -96,17 +103,20 @@ def _read_irregular(data: bytes, separator: str, width: int, first_row: int, sou
             )
     if faults:
         raise InputError(*faults)
-    return text_frame(rows, numbers, width)
+    return pd.concat(parts)
 
 
-def _rows(data: bytes, separator: str, first_row: int, source: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    data: bytes, separator: str, first_row: int, width: int, source: str
+) -> Iterator[tuple[int, list[str]]]:
     """Each row with the line on which it starts. A stray quote must not swallow the rows after it."""
-    reader = csv.reader(io.StringIO(data.decode()), delimiter=separator, skipinitialspace=True)
-    number, width = first_row, 0
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = first_row
     try:
         for row in reader:
             after = first_row + reader.line_num
-            width = max(width, len(row))
+            width = width or len(row)
             if after > number + 1 and any(_holds_rows(cell, separator, width) for cell in row):
                 raise csv.Error
             yield number, row

@@ -24,7 +24,7 @@ class Layout:
 
     fields: Mapping[str, Sequence[str]]
     required: Sequence[str] = ()
-    renamed: Mapping[str, str] = field(default_factory=dict)  # field -> the user's column
+    renamed: Mapping[str, str] = field(default_factory=dict)  # field -> the user's column; '' for none
     renaming_key: str | None = None  # the scenario key that holds `renamed`
     ranked: bool = False  # of two columns for one field, take the likelier name and do not ask
 
@@ -36,7 +36,8 @@ class Layout:
             for name, aliases in self.fields.items()
             for rank, alias in enumerate((name, *aliases), start=1)
         }
-        return meanings | {plain(column): (name, 0) for name, column in self._renamed.items()}
+        meanings = {alias: meaning for alias, meaning in meanings.items() if meaning[0] not in self._renamed}
+        return meanings | {plain(column): (name, 0) for name, column in self._renamed.items() if column}
 
     @cached_property
     def _renamed(self) -> dict[str, str]:
@@ -51,7 +52,7 @@ class Layout:
         """Field -> the index of its column."""
         matches: dict[str, list[tuple[int, int]]] = {}
         for position, column in enumerate(header):
-            if meaning := self._meanings.get(plain(column)):
+            if column and (meaning := self._meanings.get(plain(column))):
                 matches.setdefault(meaning[0], []).append((meaning[1], position))
 
         positions, faults = {}, []
@@ -65,7 +66,7 @@ class Layout:
                 )
         for name in self.fields:
             mapped = self._renamed.get(name)
-            if mapped is not None and plain(mapped) not in map(plain, header):
+            if mapped and plain(mapped) not in map(plain, header):
                 faults.append(
                     f"{source} has no column {quoted(mapped)}, which {self.renaming_key}.{name} names. "
                     f"Its columns are {listed(filter(None, header), 20)}."
@@ -88,7 +89,7 @@ class Layout:
     ) -> None:
         """Say which columns were passed over, and warn where one looks like a misspelt field."""
         unused = [column for at, column in enumerate(header) if column and at not in positions.values()]
-        absent = {plain(name): name for name in self.fields if name not in positions}
+        absent = {plain(name): name for name in self.fields if name not in {*positions, *self._renamed}}
         for column in unused:
             if near := get_close_matches(plain(column), absent, n=1, cutoff=0.8):
                 name = absent[near[0]]

@@ -6,10 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from odmts.errors import InputError
 from odmts.scenario.decoding import to_utf8
 from odmts.scenario.findings import Findings
+from odmts.scenario.tables import typed, workbook
 from odmts.scenario.tables.cells import Cells
 from odmts.scenario.tables.delimited import read_delimited
 from odmts.scenario.tables.header import Layout, plain
@@ -76,6 +79,10 @@ def table_of(cells: Cells, layout: Layout, findings: Findings) -> Table:
 
 
 def _trimmed(texts: pd.Series) -> pd.Series:
+    """With one spelling for each accent, and plain spaces."""
+    if not texts.str.isascii().all():
+        composed = pc.utf8_normalize(pa.array(texts), "NFC").to_pandas().set_axis(texts.index)
+        texts = composed.str.replace("\xa0", " ")
     return texts.str.strip(PADDING)
 
 
@@ -99,8 +106,6 @@ def _without_totals(table: Table, cells: Cells) -> Table:
 
 def _read_cells(path: Path, layout: Layout | None, findings: Findings, sheet: str | None) -> Cells:
     """The content tells the format, since names often mislead."""
-    from odmts.scenario.tables import typed, workbook
-
     source = path.name
     if path.is_dir():
         raise InputError(f"{source} is a folder. Name the file that holds the table.")
@@ -113,6 +118,7 @@ def _read_cells(path: Path, layout: Layout | None, findings: Findings, sheet: st
         if any(name.lower().endswith(".shp") for name in members):
             return typed.read_shapes(path, source)
         if {"contenttypesxml", "mimetype"} & set(map(plain, members)):
+            workbook.check_extent(data, members, source)
             return workbook.read_workbook(data, layout, source, sheet)
         if len(members) != 1:
             held = listed(members) or "nothing"
@@ -120,7 +126,7 @@ def _read_cells(path: Path, layout: Layout | None, findings: Findings, sheet: st
                 f"{source} holds {held}, and one table is needed. Unpack it, and name that file."
             )
         data = member_bytes(io.BytesIO(data), next(iter(members)), source)
-    if data.startswith(OLD_EXCEL) or data.startswith(ZIP + b"\3\4"):
+    elif data.startswith(OLD_EXCEL):
         return workbook.read_workbook(data, layout, source, sheet)
     if data.startswith(PARQUET):
         return typed.read_parquet(data, source)

@@ -143,8 +143,8 @@ class Table:
 
 
 def _say_which(text: str) -> str:
-    whole = text.replace(",", "").replace(".", "")
+    whole, fraction = text.replace(",", "").replace(".", ""), text.replace(",", ".").rstrip("0").rstrip(".")
     return (
         "the file does not show whether this mark parts thousands or decimals. "
-        f"Write {whole} for the one, or {text}0 for the other."
+        f"Write {whole} for the one, or {fraction}{'0' * (len(fraction) == len(text))} for the other."
     )

@@ -2,15 +2,18 @@
 
 import datetime
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+from odmts import limits
 from odmts.errors import InputError
 from odmts.scenario.tables.cells import Cells, check_rows, text_frame
 from odmts.scenario.tables.header import HEADER_WITHIN_ROWS, Layout, header_row
+from odmts.scenario.tables.unpacking import member_bytes
 from odmts.scenario.wording import listed, quoted
 
 
@@ -41,6 +44,23 @@ def read_workbook(data: bytes, layout: Layout | None, source: str, sheet: str | 
     header, at = headers[name]
     where = f"{source}, sheet {quoted(name)}" if len(sheets) > 1 or sheet else source
     return _cells([cell.strip() for cell in header], sheets[name], at + 1, where)
+
+
+def check_extent(data: bytes, members: Iterable[str], source: str) -> None:
+    """A sheet is read as a full rectangle, so one stray value in a far corner would fill the memory."""
+    for member in members:
+        if member.startswith("xl/worksheets/sheet"):
+            xml = member_bytes(io.BytesIO(data), member, source)
+            last_row = re.search(rb' r="([0-9]+)"', xml[xml.rfind(b"<row ") :][:200])
+            far = set(re.findall(rb'<c r="([A-Z]{2,3})[0-9]+"[^>/]*>', xml))
+            width = max(
+                (sum((c - 64) * 26**at for at, c in enumerate(name[::-1])) for name in far), default=26
+            )
+            remedy = "Delete the rows and columns outside the table, or save it as CSV."
+            cells = width * (int(last_row[1]) if last_row else 0)
+            limits.refuse_over(
+                cells, limits.MAX_SHEET_CELLS, what="cells in a sheet", source=source, remedy=remedy
+            )
 
 
 def _sheets(data: bytes, source: str, wanted: str | None) -> dict[str, list[list[Any]]]:
