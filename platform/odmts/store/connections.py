@@ -18,6 +18,7 @@ from odmts.store.schema import literal
 
 # The name under which the workspace's database is attached: the one that any client gives results.duckdb.
 RESULTS = "results"
+_OLDEST_CLIENT = "v1.4.0"
 
 
 @contextmanager
@@ -27,14 +28,10 @@ def session() -> Iterator[DuckDBPyConnection]:
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
         "python_enable_replacements": False,
-        # So that older clients can open what is written.
-        "storage_compatibility_version": "v1.4.0",
     }
     with duckdb.connect(config=settings) as connection:
         connection.execute("SET enable_progress_bar = false")
-        # The default is the working directory. DuckDB makes this folder only if a query outgrows memory.
-        spill = Path(tempfile.gettempdir()) / f"odmts-spill-{secrets.token_hex(8)}"
-        connection.execute(f"SET temp_directory = {literal(spill)}")
+        connection.execute(f"SET temp_directory = {literal(_spill_folder())}")
         yield connection
 
 
@@ -43,7 +40,11 @@ def attach(connection: DuckDBPyConnection, file: Path, name: str, *, read_only: 
     if _open_here(file):
         # Closing it again would drop the lock that this process holds, as a notebook's connection does.
         raise DatabaseBusyError(f"{file} is open elsewhere in this program.")
-    options = "TYPE duckdb, " + ("READ_ONLY" if read_only else "STORAGE_VERSION 'v1.4.0'")
+    options = "TYPE duckdb"
+    if read_only:
+        options += ", READ_ONLY"
+    elif not file.exists():
+        options += f", STORAGE_VERSION '{_OLDEST_CLIENT}'"
     try:
         connection.execute(f"ATTACH {literal(file)} AS {name} ({options}); USE {name}")
     except duckdb.Error as error:
@@ -70,6 +71,14 @@ def writable(file: Path) -> Iterator[DuckDBPyConnection]:
 def log_of(file: Path) -> Path:
     """DuckDB's write-ahead log, which exists while changes are not yet in the file itself."""
     return file.with_name(f"{file.name}.wal")
+
+
+def _spill_folder() -> str:
+    """DuckDB makes it only if a query outgrows memory, and by default in the working directory."""
+    try:
+        return str(Path(tempfile.gettempdir()) / f"odmts-spill-{secrets.token_hex(8)}")
+    except FileNotFoundError:  # every disk is full, which must not stop a reader
+        return ""
 
 
 def _open_here(file: Path) -> bool:

@@ -22,6 +22,14 @@ from odmts.scenario.schema import Scenario
 from odmts.store.record import Run
 from odmts.store.writing import SIMULATION_TABLES
 
+# Whole numbers and truth values that can be NULL, with the types that the results give them.
+_MAY_BE_MISSING = {
+    "demand": {"latent": "boolean"},
+    "routes": {"transfers": "float64"},
+    "sim_riders": {"still_adopts": "boolean"},
+    "sim_rides": {"vehicle": "Int64", "stops_before": "Int64"},
+}
+
 
 def records(connection: DuckDBPyConnection, sql: str, params: Sequence[Any] = ()) -> list[dict[str, Any]]:
     """The rows of a small result, with None for NULL."""
@@ -51,7 +59,7 @@ def restore_case(connection: DuckDBPyConnection, run_id: str) -> Case:
     return Case(
         scenario=restore_scenario(row),
         network=_network(connection, row),
-        demand=_in_order(connection, "demand", run_id).astype({"latent": "boolean"}),
+        demand=_in_order(connection, "demand", run_id),
         given_legs=None if given is None else tuple((start, end) for start, end in given),
         input_notes=_notes(connection, run_id, "inputs"),
         inputs=tuple(InputFile(**file) for file in inputs),
@@ -104,7 +112,7 @@ def _design(connection: DuckDBPyConnection, row: dict[str, Any]) -> Design:
     rides = _frame(connection, "rides", run_id, order="trip, step")
     plan = Plan(
         legs=_in_order(connection, "all_legs", run_id, "leg"),
-        routes=_in_order(connection, "routes", run_id, "trip").astype({"transfers": float}),
+        routes=_in_order(connection, "routes", run_id, "trip"),
         rides=rides.assign(leg=rides["leg"].fillna(-1).astype(np.int64)),
         objective=row["objective"],
         breakdown=Breakdown(**{part.name: row[f"objective_{part.name}"] for part in fields(Breakdown)}),
@@ -152,4 +160,5 @@ def _frame(connection: DuckDBPyConnection, table: str, run_id: str, order: str =
     """With no `order`, rows come as they were stored."""
     query = f"SELECT * EXCLUDE (run_id) FROM {table} WHERE run_id = ? {order and f'ORDER BY {order}'}"
     frame = connection.sql(query, params=[run_id]).to_arrow_table().to_pandas()
-    return frame.astype(dict.fromkeys(frame.select_dtypes("int32").columns, np.int64))
+    whole_numbers = dict.fromkeys(frame.select_dtypes("int32").columns, "int64")
+    return frame.astype(whole_numbers | _MAY_BE_MISSING.get(table, {}))

@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
 def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """Text that could run as a formula gets an apostrophe before it. Missing values are empty cells.
+    """Text goes through `as_text`, and missing values are empty cells.
 
     Open a file with `newline=""`. For a frame, pass `frame.itertuples(index=False)`.
     """
@@ -22,11 +22,16 @@ def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[obje
     writer.writerows(map(_cell, row) for row in rows)
 
 
+def as_text(text: str) -> str:
+    """Put an apostrophe before whatever could run as a formula. A plain number cannot."""
+    return text if _NUMBER.fullmatch(text) else _FORMULA_START.sub("'", text)
+
+
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        return value if _NUMBER.fullmatch(value) else _FORMULA_START.sub("'", value)
+        return as_text(value)
     if isinstance(value, list | tuple | dict | bytes):
-        return _cell(str(value))
+        return as_text(str(value))
     return None if value is pd.NA or value != value else value
 
 

@@ -5,10 +5,11 @@ A run goes straight into the database where it can. Where it cannot, it becomes 
 """
 
 import os
+import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,8 @@ class Workspace:
 
     def __init__(self, path: str | os.PathLike[str] | None = None, *, patience_s: float = 3.0) -> None:
         self.path = Path(path or os.environ.get("ODMTS_WORKSPACE") or "workspace").expanduser().absolute()
+        if "?" in str(self.path):
+            raise InputError(f"DuckDB cannot use {self.path}, as it has a '?'. Choose another --workspace.")
         self.patience_s = patience_s
         self.database = self.path / "results.duckdb"
         self.cache_dir = self.path / "cache"
@@ -203,9 +206,12 @@ class Workspace:
     def _rescue(self, run: Run) -> str:
         """Try the disk of the temporary folder, and say what is left of the run."""
         try:
-            file = Path(tempfile.mkdtemp(prefix="odmts-rescued-")) / f"{run.run_id}.duckdb"
-            with new_database(file, file.parent) as connection:
-                writing.insert_run(connection, run)
+            with ExitStack() as on_failure:
+                folder = Path(tempfile.mkdtemp(prefix="odmts-rescued-"))
+                on_failure.callback(shutil.rmtree, folder, ignore_errors=True)
+                with new_database(file := folder / f"{run.run_id}.duckdb", folder) as connection:
+                    writing.insert_run(connection, run)
+                on_failure.pop_all()
         except _WRITE_FAULTS:
             return f"Earlier runs are unharmed. To skip the search next time, set {run.legs_setting}"
         return (

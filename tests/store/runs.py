@@ -1,0 +1,105 @@
+"""Runs to store, and ways to look at a database from outside."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+
+import duckdb
+import pandas as pd
+
+from odmts.case import InputFile
+from odmts.design.evaluation import evaluate
+from odmts.design.results import Bounds, Design
+from odmts.notes import Note
+from odmts.store.record import Run
+from odmts.store.schema import RUN_TABLES
+from odmts_sim import simulate
+from tests.support import random_case
+
+LEGS = (("s2", "s0"), ("s0", "s1"), ("s1", "s2"))
+CHANGES = {
+    "network.congestion_factor": 1.25,
+    "design.fare": 1.5,
+    "shuttle.subsidy": 0.6,
+    "shuttle.max_km": 5.5,
+    "shuttle.wait_s": 60,
+    "design.unserved_penalty": 60,
+    "simulation.replications": 3,
+    "simulation.shuttles": 25,
+    "simulation.seed": 7,
+}
+
+
+@cache
+def _computed(seed):
+    case = random_case(seed, CHANGES, fixed_legs=2)
+    demand = case.demand.copy()
+    demand.loc[:2, ["class", "latent"]] = None
+    demand.loc[3:5, "latent"] = None
+    demand.loc[4:8, "clock_s"] = [66_000.0, 70_000.5, 3_600.0, 72_000.0, 75_000.0]
+    streets = pd.DataFrame(
+        {"street": [5, 5, 2, 2], "rank": [0, 0, 1, 1], "lat": [45.0, 45.1, 45.05, 45.0], "lon": 7.0 + seed}
+    )
+    case = replace(
+        case,
+        network=replace(
+            case.network, hubs=("s2", "s0", "s3", "s1"), streets=streets, uses_openstreetmap=True
+        ),
+        demand=demand,
+        given_legs=LEGS,
+        input_notes=(Note("stops_read", "14 stops read.", 14, "info"), Note("odd", "It's 'odd'.")),
+        inputs=(InputFile("demand.trips", "trips.csv", "ab" * 32, 1234),),
+    )
+    plan = evaluate(case, LEGS)
+    log = (Bounds(0.1, None, plan.objective + 9), Bounds(0.2, plan.objective - 5, plan.objective))
+    design = Design(
+        plan, "feasible", plan.objective - 5, 0.3, log, "2 nearest", False, (Note("slow", "Slow."),)
+    )
+    return case, design, simulate(case, plan, workers=1)
+
+
+def full_run(seed=1, **fields):
+    """A new run with rows for every table."""
+    return replace(Run(*_computed(seed), run_notes=(Note("edit", "An edit.", level="info"),)), **fields)
+
+
+def row_counts(connection):
+    """{run: {table: rows}}, for every run id that any table holds."""
+    counts = {}
+    tables = (*RUN_TABLES, "travel", "streets")
+    sql = " UNION ALL ".join(
+        f"SELECT run_id, '{table}', count(*) FROM {table} GROUP BY 1" for table in tables
+    )
+    for run_id, table, count in connection.execute(sql).fetchall():
+        counts.setdefault(run_id, {})[table] = count
+    return counts
+
+
+def counts_in_file(workspace):
+    with duckdb.connect(workspace.database, read_only=True) as connection:
+        return row_counts(connection)
+
+
+def counts_seen(workspace):
+    with workspace.read() as connection:
+        return row_counts(connection)
+
+
+_ANALYST = """
+import sys, duckdb
+connection = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
+connection.execute(sys.argv[3])
+print("open", flush=True)
+sys.stdin.read()
+"""
+
+
+@contextmanager
+def analyst(database, *, read_only, sql="SELECT 1"):
+    """Another process that holds the file open."""
+    command = [sys.executable, "-c", _ANALYST, str(database), str(read_only), sql]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "open\n"
+        yield process
