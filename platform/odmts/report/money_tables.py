@@ -24,8 +24,8 @@ def account_table(run: StoredRun) -> Table:
         row("Driving avoided", account["car_km_avoided"], "distance"),
     ]
     note = (
-        f"A year is {counted(periods, noun)}. Each shuttle ride is priced for one rider, "
-        "with no empty driving. Driving avoided is what those who switch drove; it is not net of the shuttles."
+        f"A year is {counted(periods, noun)}. Each shuttle ride is priced for one rider, with no empty "
+        "driving. Driving avoided is what those who switch drove; it is not net of the shuttles."
     )
     return Table("The agency’s account", ["", f"One {noun}", "A year"], rows, note, totals=[4])
 

@@ -13,7 +13,7 @@ from odmts.errors import InputError, did_you_mean
 from odmts.notes import Note
 from odmts.report.export.timetable import line_patterns
 from odmts.report.stored_run import StoredRun
-from odmts.store.spreadsheet import _cell as as_text
+from odmts.store.spreadsheet import as_text
 
 BUS = 3
 SERVICE = "daily"
@@ -127,7 +127,7 @@ def _stop_name(run: StoredRun, stop: str) -> str:
 
 def _text(name: str) -> str:
     """On one line, as GTFS demands, and no formula to a spreadsheet. Ids stay as they are, for joins."""
-    return str(as_text(" ".join(name.split())))
+    return as_text(" ".join(name.split()))
 
 
 def _clock(seconds: float) -> str:

@@ -1,0 +1,40 @@
+"""Draw demo-map.png again from the demo's report. It needs the dev extra, and Chromium on the PATH.
+
+python docs/images/demo_map.py
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import sync_playwright
+
+PICTURE = Path(__file__).with_name("demo-map.png")
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+STILL = """
+    .leaflet-control-zoom, .leaflet-control-attribution, #map-legend input, figure.map figcaption { display: none; }
+    #map-legend { justify-content: center; padding-bottom: .5rem; }
+"""
+
+
+def main():
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        demo = ["demo", "--set", "simulation.replications=0", "--workspace", folder, "--json"]
+        summary = json.loads(subprocess.check_output([sys.executable, "-m", "odmts_flows", *demo]))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+        page = browser.new_page(viewport={"width": 900, "height": 720})
+        page.goto(Path(summary["report"]).as_uri())
+        page.add_style_tag(content=STILL)
+        page.locator("figure.map").screenshot(path=PICTURE)
+
+
+if __name__ == "__main__":
+    main()

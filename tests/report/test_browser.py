@@ -1,0 +1,81 @@
+"""The pages in headless Chromium. `visit` fails a test on any console message, dialog or network request."""
+
+import json
+
+import pytest
+
+from odmts.report.page import write_report
+from tests.report.support import odmts, store, town
+from tests.support import real_case
+
+QUICK = ["--set", "simulation.replications=2", "--set", "simulation.shuttles=90", "--json"]
+
+
+@pytest.fixture(scope="module")
+def demo(workspace):
+    return json.loads(odmts(workspace, "demo", *QUICK).stdout)
+
+
+def arrows(page):
+    return page.locator('#map path[fill="#0b4a7d"]')
+
+
+def test_the_demos_map_pans_zooms_and_explains_itself(workspace, visit, demo):
+    with visit(workspace.path / demo["report"]) as page:
+        assert arrows(page).count() == len(demo["design"]["legs"])
+        page.locator("#map").scroll_into_view_if_needed()
+        leg, hub = arrows(page).first, page.locator('#map path[stroke="#17232e"]').first
+        hub.hover()
+        assert "Hub" in page.locator(".leaflet-tooltip").inner_text()
+
+        before = hub.bounding_box()
+        page.mouse.down()
+        page.mouse.move(before["x"] + 60, before["y"], steps=3)
+        page.mouse.up()
+        assert hub.bounding_box()["x"] > before["x"] + 40
+
+        def size():
+            box = leg.bounding_box()
+            return max(box["width"], box["height"])
+
+        small = size()
+        page.get_by_role("button", name="Zoom in").click()
+        assert size() > 1.7 * small
+
+        page.get_by_label("Bus leg").uncheck()
+        assert not leg.is_visible()
+
+
+def test_on_paper_the_map_ends_the_first_page(workspace, visit, demo):
+    with visit(workspace.path / demo["report"]) as page:
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        figure, frame = page.locator("figure.map").bounding_box(), page.locator("#map").bounding_box()
+        assert figure["y"] + figure["height"] <= 11 * 96 - 30 / 25.4 * 96  # Letter, less its margins
+        for hub in page.locator('#map path[stroke="#17232e"]').all():
+            assert 0 < hub.bounding_box()["x"] - frame["x"] < frame["width"]
+        assert page.get_by_text("Start of its SHA-256").is_visible()
+
+
+def test_porto_alegre(workspace, visit):
+    scenario = real_case("porto-alegre/scenario.toml")
+    run = json.loads(odmts(workspace, "run", scenario, "--set", "design.time_limit_s=3", *QUICK).stdout)
+    with visit(workspace.path / run["report"]) as page:
+        assert arrows(page).count() == len(run["design"]["legs"]) > 0
+        assert "OpenStreetMap" in page.locator(".leaflet-control-attribution").inner_text()
+        assert page.get_by_label("Streets").is_checked()
+
+
+def test_the_names_of_fifty_hubs_never_overlap_and_a_phone_needs_no_side_scroll(workspace, visit):
+    ring = [(f"s{hub}", f"s{(hub + 1) % 50}") for hub in range(50)]
+    with visit(write_report(workspace, store(workspace, town(stops=60, hubs=50), ring))) as page:
+        boxes = page.locator(".hub-name span:visible").evaluate_all(
+            "all => all.map(n => n.getBoundingClientRect().toJSON())"
+        )
+        assert len(boxes) > 40
+        for place, one in enumerate(boxes):
+            for other in boxes[:place]:
+                across = min(one["right"], other["right"]) - max(one["left"], other["left"])
+                down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
+                assert min(across, down) <= 1
+        page.set_viewport_size({"width": 390, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") == 390

@@ -1,0 +1,225 @@
+"""The report's figures are checked against SQL on the base tables, not against the views that it reads."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from odmts.case import InputFile
+from odmts.design.results import Bounds
+from odmts.notes import Note
+from odmts.report import map_layers
+from odmts.report.page import write_report
+from tests.report.support import RING, Page, figure, odmts, store, town
+
+PRICED = {
+    "design.fare": 1.5,
+    "design.unserved_penalty": 40,
+    "shuttle.max_km": 5,
+    "report.periods_per_year": 200,
+}
+
+
+def report(workspace, case, legs=RING, **design):
+    return Page(write_report(workspace, store(workspace, case, legs, **design)))
+
+
+@pytest.fixture(scope="module")
+def full(workspace):
+    """A simulated run in which every part of the objective counts, its page, and a reader of one SQL row."""
+    run_id = store(workspace, town(PRICED | {"simulation.replications": 3, "classes.middle.alpha": 1}))
+
+    def sql(columns, table, where="true"):
+        return (
+            workspace.query(f"SELECT {columns} FROM {table} WHERE run_id = ? AND {where}", [run_id])
+            .iloc[0]
+            .tolist()
+        )
+
+    return Page(write_report(workspace, run_id)), sql
+
+
+def test_the_account_and_the_headline_equal_sql(full):
+    page, sql = full
+    [buses] = sql("sum(cost)", "legs")
+    riders, km, paid, avoided = sql(
+        "sum(riders), sum(riders * shuttle_km), sum(riders * price), sum(riders * car_km) FILTER (latent)",
+        "routes",
+        "adopts",
+    )
+    shuttles = km * 2.86 / 1.609344
+    net = buses + shuttles - paid
+    account = page.rows("The agency’s account")
+    money = {"Buses": buses, "Shuttles": shuttles, "Fares": -1.5 * riders, "Cost to the agency": net}
+    for label, amount in money.items():
+        assert figure(account[label][0]) == approx(amount, abs=0.0051)
+        assert figure(account[label][1]) == approx(200 * amount, abs=0.51)
+    assert figure(account["Cost per rider"][0]) == approx(net / riders, abs=0.0051)
+    assert figure(account["Driving avoided"][0]) == approx(avoided, abs=0.51)
+    assert (
+        f"3 bus legs and on-demand shuttles carry {riders:,.0f} riders for ${net:,.0f} an evening"
+        in page.text
+    )
+
+
+def test_money_and_weighted_time_add_up_to_the_objective(full):
+    page, sql = full
+    rows = page.rows("How money and time are weighed")
+    total = figure(rows.pop("Objective")[-1])
+    assert total == approx(sql("objective", "runs")[0], abs=0.0051)
+    assert len(rows) == 5
+    assert sum(figure(score) for _, _, score in rows.values()) == approx(total, abs=0.03)
+    for amount, weight, score in rows.values():
+        assert figure(amount) * figure(weight) == approx(figure(score), rel=0.005) and figure(score)
+
+
+@pytest.mark.parametrize("name", ["middle", "high"])
+def test_table_one_equals_sql(full, name):
+    page, sql = full
+    expected = sql(
+        """count(*), 100 * avg(adopts::INT), sum(riders), 100 * weighted_avg(adopts::INT, riders),
+        sum(riders * (latent AND adopts)::INT), weighted_avg(time_s, riders) / 60,
+        weighted_avg(price, riders), weighted_avg(transfers, riders * adopts::INT)""",
+        "routes",
+        f"class = '{name}'",
+    )
+    assert [figure(cell) for cell in page.rows("Adoption by class")[name][:8]] == approx(expected, abs=0.051)
+
+
+def test_table_two_equals_sql(full):
+    page, sql = full
+    rows = page.tables["Transit against the car"]
+    assert {row[0] for row in rows} == {"Take transit", "Keep driving"}
+    means = ", ".join(
+        f"weighted_avg({x}, riders)" for x in ("time_s / 60", "car_time_s / 60", "price", "car_cost")
+    )
+    for choice, name, *cells in rows:
+        where = f"served AND class = '{name}' AND adopts = {choice == 'Take transit'}"
+        assert list(map(figure, cells)) == approx(sql(f"sum(riders), {means}", "routes", where), abs=0.051)
+
+
+def test_simulated_figures_equal_sql(full):
+    page, sql = full
+    mean, deviation = sql("avg(value), stddev_samp(value)", "sim_metrics", "metric = 'shuttle_cost'")
+    margin = 4.3027 * deviation / 3**0.5
+    _, simulated, interval, _ = page.rows("Planned against simulated")["Shuttle cost"]
+    shown = [figure(simulated), *map(figure, interval.split(" to "))]
+    assert shown == approx([mean, mean - margin, mean + margin], abs=0.52)
+
+    [median] = sql("median(board_s - request_s) / 60", "sim_rides", "mode = 'shuttle'")
+    assert float(re.search(r"Half wait at most ([\d.]+)", page.text)[1]) == approx(median, abs=0.07)
+    assert {"The wait for a shuttle", "The wait for a bus", "Shuttles through the evening"} <= set(
+        page.titles
+    )
+
+
+def test_the_map_has_the_legs_by_load_and_the_unserved_trips(full):
+    page, sql = full
+    ends, loads = sql(
+        "list([from_hub, to_hub] ORDER BY riders DESC), list(riders ORDER BY riders DESC)", "legs"
+    )
+    place = {name["text"]: name["at"] for name in page.map["names"]}
+    arrows = page.layer("Bus leg")
+    assert [arrow["at"] for arrow in arrows] == [[place[start], place[end]] for start, end in ends]
+    assert np.corrcoef([arrow["size"] for arrow in arrows], list(loads))[0, 1] > 0.999
+    [unserved] = sql("count(*)", "routes", "NOT latent AND NOT served")
+    assert len(page.layer("Unserved trip")) == len(page.tables["Unserved trips"]) == unserved > 0
+    assert page.layer("Stop: middle") and page.layer("Stop: high") and page.layer("Shuttle flow")
+
+
+def test_a_scenario_in_miles_is_reported_in_miles(workspace):
+    page = report(workspace, case := town({"shuttle.max_miles": 50, "report.currency": "€"}))
+    assert figure(page.tables["Bus legs to run"][0][3]) in [
+        round(case.network.distance_km[int(start[1]), int(end[1])] / 1.609344, 1) for start, end in RING
+    ]
+    assert page.map["miles"] and " km" not in page.text and not re.search(r"\$\d", page.text)
+
+
+def test_notes_files_and_the_credit_come_from_the_store(workspace):
+    case = town()
+    streets = pd.DataFrame(
+        {"street": [0, 0, 1, 1, 1], "rank": [0, 0, 2, 2, 2], "lat": 45.0, "lon": np.arange(5.0)}
+    )
+    case = replace(
+        case,
+        network=replace(case.network, streets=streets, uses_openstreetmap=True),
+        input_notes=(Note("trips_off_map", "12 trips are off the map.", 12),),
+        inputs=(InputFile("demand.trips", "/home/private/trips.csv", "ab" * 32, 2048),),
+    )
+    page = report(workspace, case)
+    assert "12 trips are off the map." in page.text and "1 warning" in page.text
+    assert (
+        page.rows("Files")["demand.trips"] == ["trips.csv", "ab" * 8, "2,048"]
+        and "private" not in page.source
+    )
+    assert [[len(line) for line in mark["at"]] for mark in page.layer("Streets")] == [[2], [3]]
+    assert "© OpenStreetMap contributors" in page.text and page.map["openstreetmap"]
+    assert "OpenStreetMap" not in report(workspace, town()).text
+
+
+def test_lesser_streets_give_way_in_a_metropolis(monkeypatch):
+    monkeypatch.setattr(map_layers, "MOST_STREET_POINTS", 3)
+    streets = pd.DataFrame({"street": [0, 0, 1, 1], "rank": [2, 2, 0, 0], "lat": [1, 2, 3, 4], "lon": 0})
+    assert [mark["at"] for mark in map_layers.street_layer(streets).marks] == [[[[3, 0], [4, 0]]]]
+
+
+def without_classes(case):
+    return replace(case, demand=case.demand.assign(**{"class": pd.Series(None, case.demand.index, "str")}))
+
+
+SIMULATED = {"simulation.replications": 1}
+LOG = (Bounds(0.1, None, None), Bounds(0.2, -1e9, 9000), Bounds(0.5, 4000, 5000))
+ODD_RUNS = {
+    "no legs": (town(SIMULATED), {"legs": ()}, "On-demand shuttles alone carry"),
+    "no drivers or classes": (without_classes(town(latent_share=0)), {}, "holds no drivers"),
+    "no core trips": (town(latent_share=1), {}, "Nobody in the data uses transit today"),
+    "nobody rides": (town(SIMULATED | {"shuttle.max_km": 0}, latent_share=1), {"legs": ()}, "carry 0 riders"),
+    "not simulated": (town(), {}, "was not simulated"),
+    "one replication": (town(SIMULATED), {}, "One replication gives no interval"),
+    "ideal": (town(SIMULATED | {"simulation.ideal": True}), {}, "ideal mode"),
+    "stranded": (town({"shuttle.max_km": 4}), {"legs": ()}, "There is no objective"),
+    "unfinished": (town(SIMULATED | {"simulation.shuttles": 1}), {}, "had not arrived by the cut-off"),
+    "fixed legs": (town(SIMULATED, fixed_legs=4), {}, "the existing lines"),
+    "surplus": (town({"design.fare": 500, "design.theta": 1}), {}, "at a surplus of"),
+    "past midnight": (town(SIMULATED | {"period.start": "23:00", "period.end": "01:00"}), {}, "00:00"),
+    "ignores drivers": (town({"design.ignore_latent": True}), {"status": "optimal"}, "today’s riders alone"),
+    "no bound": (town(), {"status": "feasible", "interrupted": True, "log": LOG[:1]}, "gives no bound"),
+    "bounded": (
+        town(),
+        {"status": "feasible", "lower_bound": 4000, "log": LOG},
+        "No design can score below 4,000",
+    ),
+    "limited": (town(), {"status": "optimal", "candidate_limit": "3 nearest"}, "candidate legs: 3 nearest"),
+}
+
+
+@pytest.mark.parametrize(("case", "design", "words"), ODD_RUNS.values(), ids=ODD_RUNS)
+def test_an_odd_run_is_told_in_words_with_no_stray_value(workspace, case, design, words):
+    page = report(workspace, case, **design)
+    assert words in page.text
+    assert not re.search(r"\b(nan|None|inf|NaT|<NA>)\b", page.text)
+    assert not re.search(r' d="[^"]*nan', page.source)
+
+
+def test_the_command_writes_the_report_again(workspace, tmp_path):
+    run_id = store(workspace, town())
+    answer = json.loads(odmts(workspace, "report", run_id[:8], "--json").stdout)
+    assert answer == {"run_id": run_id, "report": str(workspace.report_path(run_id))}
+    odmts(workspace, "report", run_id, "--to", tmp_path / "new" / "board.html")
+    assert (tmp_path / "new" / "board.html").read_bytes() == workspace.report_path(run_id).read_bytes()
+
+
+def test_the_command_refuses_what_it_must_not_replace(workspace, tmp_path):
+    run_id = store(workspace, town())
+    (tmp_path / "file").touch()
+    for to, fault in (
+        (workspace.database, "database"),
+        (tmp_path, "is a folder"),
+        (tmp_path / "file/x", "is a file"),
+    ):
+        assert fault in odmts(workspace, "report", run_id, "--to", to, status=2).stderr
+    assert "no run 'zz'" in odmts(workspace, "report", "zz", status=2).stderr
