@@ -12,7 +12,7 @@ demo: install
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -ra
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile -ra
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

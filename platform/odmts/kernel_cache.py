@@ -22,7 +22,7 @@ def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
     kernel = njit(nogil=True, **options)(function)
     if isinstance(kernel, Dispatcher):  # not under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):
-            kernel._cache = _Cache(function)
+            kernel._cache = _Cache(function, options)
     return kernel
 
 
@@ -70,7 +70,7 @@ class _Files(caching.IndexDataCacheFile):
 class _Cache(caching.FunctionCache):
     _impl_class = _Locators
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function)
         # Numba looks at the kernel's own file alone, yet builds in what that file imports.
         built_in = [
@@ -78,7 +78,8 @@ class _Cache(caching.FunctionCache):
             for name, value in function.__globals__.items()
             if (version := _version(value, function.__module__)) is not None
         ]
-        self.stamp = sha256(repr((self._impl.locator.get_source_stamp(), built_in)).encode()).hexdigest()
+        made_from = (self._impl.locator.get_source_stamp(), options, built_in)
+        self.stamp = sha256(repr(made_from).encode()).hexdigest()
         self._cache_file = _Files(self.cache_path, self._impl.filename_base, self.stamp)
 
     def save_overload(self, sig: Any, data: Any) -> None:
