@@ -38,36 +38,40 @@ def check_design(
         if legs_in[hub] != legs_out[hub]
     ]
     if counts:
-        mends = _mends(case, set(legs), set(edited), legs_in - legs_out, legs_out - legs_in)
-        remedy = f"To mend it, {' and '.join(mends)}." if mends else "No other change of legs would mend it."
+        may_open, may_close = set(permitted_legs(case)) - set(edited), set(legs) - set(edited)
+        remedy = "No other change of legs would mend it."
+        if (mended := mend(case, set(legs), may_open, may_close)) is not None:
+            steps = [
+                f"{'open' if leg in mended else 'close'} {leg[0]}:{leg[1]}"
+                for leg in sorted(mended ^ set(legs))
+            ]
+            remedy = f"To mend it, {' and '.join(steps)}."
         raise InputError(
             f"{key}: the design is unbalanced. Every hub needs as many legs in as out, but {'; '.join(counts)}. {remedy}"
         )
 
 
-def _mends(
-    case: Case, legs: set[Leg], edited: set[Leg], arriving: Counter[str], leaving: Counter[str]
-) -> list[str]:
-    """Walk from each hub with a bus too many to one with a bus too few, in the fewest changes."""
+def mend(case: Case, legs: set[Leg], may_open: set[Leg], may_close: set[Leg]) -> set[Leg] | None:
+    """Balance the legs in few changes, if that can be done: walk from each hub with a bus too many to one with too few."""
     hubs = case.network.hubs
     number = {hub: index for index, hub in enumerate(hubs)}
     rows = case.network.rows_of(hubs)
     km = np.nan_to_num(case.network.distance_km[np.ix_(rows, rows)], posinf=0)
-    may_open = set(permitted_legs(case)) - edited
-    mended = set(legs)
-    for start in arriving.elements():
+    legs_out, legs_in = (Counter(number[leg[end]] for leg in legs) for end in (0, 1))
+    wanting, mended = legs_out - legs_in, set(legs)
+    for start in sorted((legs_in - legs_out).elements()):
         effort = np.zeros_like(km)
-        for a, b in mended - edited:
+        for a, b in mended & (may_close | (may_open - legs)):
             effort[number[b], number[a]] = 1.5
         for a, b in may_open - mended:
             effort[number[a], number[b]] = 1 + km[number[a], number[b]] / (4 * km.max() + 1)
-        distance, previous = dijkstra(effort, indices=number[start], return_predecessors=True)
-        here = min((number[hub] for hub in +leaving), key=lambda index: distance[index])
+        distance, previous = dijkstra(effort, indices=start, return_predecessors=True)
+        here = min(sorted(+wanting), key=lambda hub: distance[hub])
         if np.isinf(distance[here]):
-            return []
-        leaving[hubs[here]] -= 1
-        while here != number[start]:
+            return None
+        wanting[here] -= 1
+        while here != start:
             step = (hubs[previous[here]], hubs[here])
             mended ^= {step if step in may_open and step not in mended else (step[1], step[0])}
             here = previous[here]
-    return [f"{'open' if leg in mended else 'close'} {leg[0]}:{leg[1]}" for leg in sorted(mended ^ legs)]
+    return mended

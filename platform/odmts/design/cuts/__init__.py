@@ -1,0 +1,1 @@
+"""The inequalities that both exact methods share."""

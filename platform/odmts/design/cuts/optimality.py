@@ -1,0 +1,203 @@
+"""Optimality cuts (10) and (11), at whole and fractional points.
+
+A trip shares one unit among its routes. A route uses its legs, whose room is z, and it uses the δ of every
+driver who accepts a stretch of it: if anyone rides a path then it is open, so those drivers adopt. The prices
+v and μ of these resources give   w ≥ u − Σ v·z − Σ μ·δ,   where u is the least priced weight of any route.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats, Ints, kernel, subkernel
+from odmts.design.cuts.adoption import Drivers, add_adopters
+from odmts.design.cuts.packing import MAX_PIVOTS, MAX_ROWS, Packing, offer, start
+from odmts.design.problem import Legs
+
+MAX_STEPS = 20_000  # of one search for a route; past them it settles for a lower bound
+
+
+class Flows(NamedTuple):
+    """Trips that weigh w if w is within `limit`, else `cap`, which is finite and no less than `limit`."""
+
+    riders: Floats
+    access: Floats  # (trips, hubs)
+    egress: Floats
+    limit: Floats
+    cap: Floats
+    before: Floats  # the least weight from the origin to each hub, with every leg open
+    after: Floats  # and from each hub to the destination
+    group: Ints
+
+
+class Scratch(NamedTuple):
+    useful: Ints  # the trip's useful legs, by tail
+    first_out: Ints
+    to_go: Floats  # by hub: the least priced weight onward, before any μ
+    on_path: Bools
+    cursor: Ints  # the rest are by depth in the search
+    path: Ints
+    weight: Floats
+    priced: Floats
+    aboard: Floats  # (depth, priced driver): her least weight to here; −∞ once she has adopted
+    priced_drivers: Ints
+    best_path: Ints
+    seen: Bools
+
+
+def new_scratch(hubs: int, legs: int, columns: int) -> Scratch:
+    def whole(size: int) -> Ints:
+        return np.zeros(size, dtype=np.int64)
+
+    depth = hubs + 1
+    return Scratch(
+        useful=whole(legs),
+        first_out=whole(hubs + 1),
+        to_go=np.zeros(hubs),
+        on_path=np.zeros(hubs, dtype=bool),
+        cursor=whole(depth),
+        path=whole(depth),
+        weight=np.zeros(depth),
+        priced=np.zeros(depth),
+        aboard=np.zeros((depth, MAX_ROWS)),
+        priced_drivers=whole(MAX_ROWS),
+        best_path=whole(depth),
+        seen=np.zeros(columns, dtype=bool),
+    )
+
+
+@kernel
+def add_optimality_cuts(
+    legs: Legs,
+    usable: Ints,
+    drivers: Drivers,
+    flows: Flows,
+    trips: Ints,
+    room: Floats,
+    worth: Floats,
+    lp: Packing,
+    scratch: Scratch,
+    prices: Floats,
+    constants: Floats,
+) -> None:
+    """Add each trip's cut, times its riders, to its group's row. `usable` lists by tail the legs that may open."""
+    for trip in trips:
+        _list_useful_legs(legs, usable, flows, trip, scratch)
+        start(lp, flows.cap[trip])
+        going = True
+        least = 0.0
+        for pivots in range(MAX_PIVOTS + 1):
+            least, priced, weight, length = _cheapest_route(legs, drivers, flows, trip, lp, scratch)
+            if not going or pivots == MAX_PIVOTS or priced > lp.dual[0] - 1e-9 * (1 + abs(priced)):
+                break
+            members, count = lp.members[MAX_ROWS], 0
+            for step in range(length):
+                if room[scratch.best_path[step]] < 1.0:
+                    members[count] = scratch.best_path[step]
+                    count += 1
+            count = add_adopters(legs, drivers, scratch.best_path, length, room, scratch.seen, members, count)
+            going = offer(lp, room, worth, flows.riders[trip], weight, count)
+        group, riders = flows.group[trip], flows.riders[trip]
+        constants[group] += riders * least
+        for row in range(1, lp.rows[0]):
+            prices[group, lp.resource_of[row]] += riders * lp.price[lp.resource_of[row]]
+
+
+@subkernel
+def _list_useful_legs(legs: Legs, usable: Ints, flows: Flows, trip: int, scratch: Scratch) -> None:
+    """Leave out the legs on no route within the limit, and those that a shuttle to or from their ends beats."""
+    before, after, limit = flows.before[trip], flows.after[trip], flows.limit[trip]
+    count, hub = 0, 0
+    for leg in usable:
+        tail, head, weight = legs.tail[leg], legs.head[leg], legs.weight[leg]
+        while hub <= tail:
+            scratch.first_out[hub] = count
+            hub += 1
+        if (
+            before[tail] + weight + after[head] <= limit
+            and before[tail] + weight < flows.access[trip, head]
+            and weight + after[head] < flows.egress[trip, tail]
+        ):
+            scratch.useful[count] = leg
+            count += 1
+    for rest in range(hub, len(scratch.first_out)):
+        scratch.first_out[rest] = count
+
+
+@subkernel
+def _cheapest_route(
+    legs: Legs, drivers: Drivers, flows: Flows, trip: int, lp: Packing, scratch: Scratch
+) -> tuple[float, float, float, int]:
+    """A bound on the least priced weight; then the best route found: priced weight, weight and number of legs."""
+    access, egress, after, limit = (
+        flows.access[trip],
+        flows.egress[trip],
+        flows.after[trip],
+        flows.limit[trip],
+    )
+    hubs, offset, price, to_go = len(access), len(legs.tail), lp.price, scratch.to_go
+    for hub in range(hubs):
+        to_go[hub] = egress[hub]
+    changed = True
+    while changed:
+        changed = False
+        for index in range(scratch.first_out[hubs]):
+            leg = scratch.useful[index]
+            onward = legs.weight[leg] + price[leg] + to_go[legs.head[leg]]
+            if onward < to_go[legs.tail[leg]]:
+                to_go[legs.tail[leg]], changed = onward, True
+    watched = 0
+    for row in range(1, lp.rows[0]):
+        if lp.resource_of[row] >= offset and price[lp.resource_of[row]] > 0.0:
+            scratch.priced_drivers[watched] = lp.resource_of[row] - offset
+            watched += 1
+
+    # Only a route below the unit's price is of use, and that price is a valid constant if there is none.
+    best = best_weight = flows.cap[trip]
+    ceiling, floor, best_length, steps = min(best, lp.dual[0]), np.inf, 0, 0
+    cursor, weights, priceds, aboard = scratch.cursor, scratch.weight, scratch.priced, scratch.aboard
+    for source in range(hubs):
+        floor = min(floor, access[source] + to_go[source])
+        if access[source] + to_go[source] >= ceiling:
+            continue
+        depth, cursor[0], weights[0], priceds[0] = (
+            0,
+            scratch.first_out[source],
+            access[source],
+            access[source],
+        )
+        scratch.on_path[source] = True
+        for index in range(watched):
+            aboard[0, index] = drivers.access[scratch.priced_drivers[index], source]
+        while depth >= 0:
+            hub = legs.head[scratch.path[depth - 1]] if depth else source
+            if cursor[depth] == scratch.first_out[hub + 1] or steps > MAX_STEPS:
+                scratch.on_path[hub] = False
+                depth -= 1
+                continue
+            leg = scratch.useful[cursor[depth]]
+            cursor[depth] += 1
+            head, ride = legs.head[leg], legs.weight[leg]
+            weight, priced = weights[depth] + ride, priceds[depth] + ride + price[leg]
+            if priced + to_go[head] >= ceiling or scratch.on_path[head]:
+                continue
+            if weight >= access[head] or weight + after[head] > limit:
+                continue
+            steps += 1
+            for index in range(watched):
+                driver = scratch.priced_drivers[index]
+                so_far = aboard[depth, index] + ride
+                if so_far > -np.inf and so_far + drivers.egress[driver, head] <= drivers.limit[driver]:
+                    priced, so_far = priced + price[offset + driver], -np.inf
+                aboard[depth + 1, index] = min(so_far, drivers.access[driver, head])
+            scratch.path[depth] = leg
+            if priced + egress[head] < ceiling and weight + egress[head] <= limit:
+                best, best_weight, best_length = priced + egress[head], weight + egress[head], depth + 1
+                ceiling = best
+                for step in range(best_length):
+                    scratch.best_path[step] = scratch.path[step]
+            if priced + to_go[head] < ceiling:
+                depth += 1
+                cursor[depth], weights[depth], priceds[depth] = scratch.first_out[head], weight, priced
+                scratch.on_path[head] = True
+    return (ceiling if steps <= MAX_STEPS else min(ceiling, floor)), best, best_weight, best_length

@@ -1,0 +1,137 @@
+"""The master problem of branch-and-cut: its columns, and every cut that a point violates.
+
+The columns are z for each leg, δ for each driver, a weight for each group of plain trips, and a remainder for
+each group of choosy ones. Weights are in a `unit` that keeps the numbers near 1 whatever θ is.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats, Ints
+from odmts.design.cuts.adoption import find_accepted_paths, find_drivers, find_easier_drivers
+from odmts.design.cuts.feasibility import Needs
+from odmts.design.cuts.remainder_cuts import RemainderCuts
+from odmts.design.cuts.preference import split_choosy
+from odmts.design.cuts.consistency import route_weights
+from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows, stack
+from odmts.design.cuts.subproblems import FlowCuts
+from odmts.design.problem import PlainTrips, Problem, group_by_hubs, hub_distances
+from odmts.design.reduction import merge_plain, without_useless_hubs
+
+LONGEST_PATH = 6
+
+
+class Relaxation:
+    def __init__(self, problem: Problem, threads: Executor, stop: Callable[[], bool]) -> None:
+        self._problem, self._threads, self._stop = problem, threads, stop
+        legs = problem.legs
+        between = hub_distances(legs, problem.hub_count, np.ones_like(legs.always))
+        plain, constant = problem.plain, problem.constant
+        self._remainders = None
+        if len(problem.choosy.riders):
+            parts, credit, remainders = split_choosy(problem, between, stop)
+            parts, shift = merge_plain(without_useless_hubs(parts, legs))
+            plain = PlainTrips(*map(np.concatenate, zip(plain, parts, strict=True)))
+            constant += credit + shift
+            self._remainders = RemainderCuts(problem, remainders)
+
+        self._drivers = drivers = find_drivers(plain, between)
+        self._needs = Needs(legs, plain)
+        groups = group_by_hubs(plain.access, plain.egress, between, plain.limit != plain.fallback)
+        self._flows = FlowCuts(legs, plain, drivers, groups)
+        least, most = self._flows.least, self._flows.most
+        if self._remainders:
+            least, most = np.append(least, self._remainders.least), np.append(most, self._remainders.most)
+
+        self.legs, self.binaries = len(legs.tail), len(legs.tail) + len(drivers.gain)
+        self.width = self.binaries + len(least)
+        self.unit = float(np.mean(np.append(most - least, legs.opening))) / 10 or 1.0
+        self.constant = constant - float(drivers.gain.sum())
+        self.cost = np.concatenate([legs.opening, drivers.gain, np.full(len(least), self.unit)])
+        self.lower = np.concatenate([legs.always, np.zeros_like(drivers.gain), least / self.unit])
+        self.upper = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
+        self._worth = np.append(np.full(self.legs, np.inf), drivers.gain * float(os.environ.get("KAP", 0.5)))
+
+    def binaries_of(self, design: Bools) -> Floats:
+        drivers = self._drivers
+        adopts = route_weights(self._problem.legs, design, drivers.access, drivers.egress) <= drivers.limit
+        return np.concatenate([design, adopts]).astype(float)
+
+    def order_rows(self) -> Rows:
+        """δ of a driver is at least that of one who accepts less."""
+        count = len(self._drivers.gain)
+        easier = np.full((count, 3), -1)
+        if count:
+            find_easier_drivers(self._drivers, easier, np.zeros(count, dtype=bool))
+        driver, place = np.nonzero(easier >= 0)
+        row = np.arange(len(driver))
+        columns = self.legs + np.append(easier[driver, place], driver)
+        return sparse_rows(
+            np.append(row, row), columns, np.repeat([1.0, -1.0], len(row)), np.zeros(len(row)), self.width
+        )
+
+    def logic_cuts(self, point: Floats) -> Rows:
+        """Feasibility cuts, and consistency cuts (9)."""
+        crossing = self._needs.violated(point[: self.legs])
+        return stack(
+            [
+                dense_rows(crossing.astype(float), np.ones(len(crossing)), self.width),
+                self._adoption_cuts(point),
+            ]
+        )
+
+    def weight_cuts(self, room: Floats, usable: Bools, *, with_drivers: bool = True) -> Rows:
+        """One optimality cut for each group, from the subproblems at (z, δ) = `room`."""
+        if not with_drivers:
+            room = np.append(room[: self.legs], np.ones(self.binaries - self.legs))
+        prices, constants = self._flows.cuts(room, self._worth, usable, self._threads, self._stop)
+        parts = [self._group_rows(prices, constants, self.binaries)]
+        if self._remainders:
+            prices, constants = self._remainders.cuts(room[: self.legs], usable, self._threads, self._stop)
+            parts.append(self._group_rows(prices, constants, self.binaries + self._flows.groups))
+        return stack(parts)
+
+    def exact_cuts(self, design: Bools, trip_costs: Floats, core: Floats, usable: Bools) -> Rows:
+        """Pareto cuts (11) and consistency cuts that, with `logic_cuts`, give the design its true objective."""
+        self._flows.make_exact_at(design)
+        room = self.binaries_of(design)
+        room += 1e-5 * (core - room)
+        room[self.legs :] = 1
+        prices, constants = self._flows.cuts(room, self._worth, usable, self._threads, self._stop)
+        parts = [self._group_rows(prices, constants, self.binaries)]
+        if self._remainders:
+            costs = trip_costs[len(self._problem.plain.riders) :]
+            prices, constants = self._remainders.exact_cuts(
+                design, costs, room[: self.legs], usable, self._threads, self._stop
+            )
+            parts.append(self._group_rows(prices, constants, self.binaries + self._flows.groups))
+        return stack(parts)
+
+    def _group_rows(self, prices: Floats, constants: Floats, first_column: int) -> Rows:
+        own: Ints = first_column + np.arange(len(constants))
+        return dense_rows(prices / self.unit, constants / self.unit, self.width, own)
+
+    def _adoption_cuts(self, point: Floats) -> Rows:
+        legs, hubs = self._problem.legs, self._problem.hub_count
+        paths = np.full((self.binaries - self.legs, LONGEST_PATH), -1)
+        if len(paths):
+            support = np.flatnonzero(point[: self.legs] > 1e-6)
+            support = support[np.argsort(legs.tail[support], kind="stable")]
+            first_out = np.searchsorted(legs.tail[support], np.arange(hubs + 1))
+            least = 1 - 1e-4 - point[self.legs : self.binaries]
+            find_accepted_paths(
+                legs, self._drivers, first_out, support, point, least, paths, np.zeros(LONGEST_PATH, np.int64)
+            )
+        drivers = np.flatnonzero(paths[:, 0] >= 0)
+        paths = paths[drivers]
+        row, step = np.nonzero(paths >= 0)
+        return sparse_rows(
+            np.append(row, np.arange(len(drivers))),
+            np.append(paths[row, step], self.legs + drivers),
+            np.repeat([-1.0, 1.0], [len(row), len(drivers)]),
+            1.0 - (paths >= 0).sum(1),
+            self.width,
+        )

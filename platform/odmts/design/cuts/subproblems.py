@@ -1,0 +1,97 @@
+"""Run the subproblems of many trips, and add their cuts up by group."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats, Ints
+from odmts.design.cuts.adoption import Drivers
+from odmts.design.cuts.consistency import route_weights
+from odmts.design.cuts.optimality import Flows, add_optimality_cuts, new_scratch
+from odmts.design.cuts.packing import new_packing
+from odmts.design.problem import Legs, PlainTrips, min_plus
+
+LANES = 2  # fixed, so that results do not depend on the machine
+BATCH = 256  # trips between looks at the clock
+
+
+class OutOfTimeError(Exception):
+    """The search was told to stop in the middle of a step."""
+
+
+class FlowCuts:
+    def __init__(self, legs: Legs, trips: PlainTrips, drivers: Drivers, group: Ints) -> None:
+        between = drivers.between
+        before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
+        best = (before + trips.egress).min(1)
+        self._needs_bus = np.isinf(trips.fallback)
+        # Any cap gives true cuts for a trip that needs a bus, and a low one keeps the search for routes short.
+        low_cap = (
+            best
+            + float(__import__("os").environ.get("CAP", 3)) * legs.weight.max(initial=0)
+            + _spread(trips.access)
+            + _spread(trips.egress)
+        )
+        cap = np.where(self._needs_bus, low_cap, np.maximum(trips.limit, trips.fallback))
+        limit = np.where(self._needs_bus, cap, trips.limit)
+        self._legs, self._drivers = legs, drivers
+        self._flows = Flows(trips.riders, trips.access, trips.egress, limit, cap, before, after, group)
+        self.groups = int(group.max(initial=-1)) + 1
+        self.least = np.bincount(group, trips.riders * np.where(best <= limit, best, cap), self.groups)
+        resources = len(legs.tail) + len(drivers.gain)
+        self._lanes = [
+            (new_packing(resources), new_scratch(len(between), len(legs.tail), resources))
+            for _ in range(LANES)
+        ]
+
+    @property
+    def most(self) -> Floats:
+        """No group weighs more under any design."""
+        flows = self._flows
+        longest = flows.cap + len(self._drivers.between) * self._legs.weight.max(initial=0)
+        return np.bincount(
+            flows.group, flows.riders * np.where(self._needs_bus, longest, flows.cap), self.groups
+        )
+
+    def make_exact_at(self, design: Bools) -> None:
+        """Raise the caps that would hide a trip's true weight under the design."""
+        flows, rows = self._flows, np.flatnonzero(self._needs_bus)
+        weight = route_weights(self._legs, design, flows.access[rows], flows.egress[rows])
+        flows.limit[rows] = flows.cap[rows] = np.maximum(flows.cap[rows], np.nan_to_num(weight, posinf=0))
+
+    def cuts(
+        self, room: Floats, worth: Floats, usable: Bools, threads: Executor, stop: Callable[[], bool]
+    ) -> tuple[Floats, Floats]:
+        """For each group, prices and a constant:  its weight + prices · (z, δ) ≥ constant."""
+        legs, flows = self._legs, self._flows
+        by_tail = np.flatnonzero(usable)[np.argsort(legs.tail[usable], kind="stable")]
+        prices, constants = np.zeros((self.groups, len(room))), np.zeros(self.groups)
+
+        def run(lane: int, trips: Ints) -> None:
+            add_optimality_cuts(
+                legs, by_tail, self._drivers, flows, trips, room, worth, *self._lanes[lane], prices, constants
+            )
+
+        in_lanes(run, flows.group, np.arange(len(flows.group)), threads, stop)
+        # A coefficient past this would only push the cut below the group's least weight.
+        return np.minimum(prices, np.maximum(constants - self.least, 0)[:, None]), constants
+
+
+def in_lanes(
+    run: Callable[[int, Ints], None], group: Ints, trips: Ints, threads: Executor, stop: Callable[[], bool]
+) -> None:
+    """Each group belongs to one lane, so no two threads write to one row."""
+
+    def run_lane(lane: int) -> None:
+        own = trips[group[trips] % LANES == lane]
+        for first in range(0, len(own), BATCH):
+            if stop():
+                raise OutOfTimeError
+            run(lane, own[first : first + BATCH])
+
+    list(threads.map(run_lane, range(LANES)))
+
+
+def _spread(feeders: Floats) -> Floats:
+    return np.asarray(np.nan_to_num(feeders, posinf=0).max(1, initial=0))

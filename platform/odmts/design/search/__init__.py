@@ -1,0 +1,1 @@
+"""The three methods: local search, branch-and-cut, and the paper's Benders loop."""

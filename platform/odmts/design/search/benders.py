@@ -1,0 +1,163 @@
+"""Algorithm 1 of Basciftci and Van Hentenryck (2020): solve the master afresh, price its design, add cuts, repeat.
+
+Numbers in brackets are the paper's equations. The columns are z for each leg, a weight d for each trip, and δ
+and ν = δ·d for each latent trip whose choice is open.
+"""
+
+from concurrent.futures import Executor
+
+import mip
+import numpy as np
+
+from odmts.arrays import Bools, Floats
+from odmts.design.cuts.adoption import find_drivers
+from odmts.design.cuts.consistency import changes, deciding_legs, route_weights
+from odmts.design.cuts.design_rows import balance_rows, budget_rows
+from odmts.design.cuts.feasibility import Needs
+from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows
+from odmts.design.cuts.subproblems import FlowCuts
+from odmts.design.problem import PlainTrips, Problem, hub_distances
+from odmts.design.routing import WEIGHT
+from odmts.design.search.annealing import Chain
+from odmts.design.search.cbc import add_rows, new_model
+from odmts.design.search.progress import Progress
+from odmts.design.search.whole_master import solve_whole
+
+CORE_STEP = 1e-5  # how far toward the core point the subproblems look, which makes their duals solve (11)
+
+
+class Benders:
+    def __init__(
+        self,
+        problem: Problem,
+        pricer: Chain,
+        progress: Progress,
+        threads: Executor,
+        *,
+        pareto: bool = True,
+        short: bool = True,
+    ) -> None:
+        """Without `pareto` the cuts are plain (10). Without `short` the consistency cuts name every leg."""
+        self._problem, self._pricer, self._progress, self._threads = problem, pricer, progress, threads
+        self._pareto, self._short = pareto, short
+        legs, plain, choosy = problem.legs, problem.plain, problem.choosy
+        base = choosy.base[:, WEIGHT]
+        self._trips = trips = PlainTrips(
+            riders=np.append(plain.riders, choosy.riders),
+            access=np.vstack([plain.access, choosy.access[:, :, WEIGHT]]),
+            egress=np.vstack([plain.egress, choosy.egress[:, :, WEIGHT]]),
+            limit=np.append(plain.limit, base),
+            fallback=np.append(plain.limit, base),
+        )
+        self._drivers = np.flatnonzero(plain.limit != plain.fallback)
+        self._latent = np.append(self._drivers, len(plain.riders) + np.arange(len(base)))
+        self._needs = Needs(legs, plain)
+        between = hub_distances(legs, problem.hub_count, np.ones_like(legs.always))
+        one_each = trips._replace(riders=np.ones_like(trips.riders))
+        self._flows = FlowCuts(legs, one_each, find_drivers(trips, between), np.arange(len(trips.riders)))
+
+        self._d = len(legs.tail) + np.arange(len(trips.riders))
+        self._delta = len(legs.tail) + len(self._d) + np.arange(len(self._latent))
+        self._nu = self._delta + len(self._latent)
+        self._width = len(legs.tail) + len(self._d) + 2 * len(self._latent)
+        self._model, self._constant = self._build_master()
+
+    def search(self) -> None:
+        progress, legs = self._progress, len(self._problem.legs.tail)
+        if progress.design is not None:
+            self._add_cuts(progress.design, None)
+        while not progress.should_stop():
+            point, bound = solve_whole(self._model, progress)
+            if point is None:
+                progress.is_exhausted = bound == np.inf
+                progress.raise_bound(bound + self._constant)
+                return
+            design = point[:legs] > 0.5
+            if not self._add_cuts(design, point):
+                self._exclude(design)
+            progress.raise_bound(bound + self._constant)
+
+    def _build_master(self) -> tuple[mip.Model, float]:
+        """(3), with ν = δ·d by (4). A latent trip costs δ·(d − credit), where the credit is her fare."""
+        problem, trips, latent = self._problem, self._trips, self._latent
+        credit = np.append(
+            problem.plain.fallback[self._drivers],
+            np.full(len(problem.choosy.riders), problem.rule.fare_weight),
+        )
+        least, most = self._flows.least, self._flows.most
+        core_riders = trips.riders.copy()
+        core_riders[latent] = 0
+
+        model = new_model()
+        for opening, always in zip(problem.legs.opening, problem.legs.always, strict=True):
+            model.add_var(lb=float(always), ub=1, obj=opening, var_type=mip.INTEGER)
+        d = [
+            model.add_var(lb=low, ub=high, obj=riders)
+            for low, high, riders in zip(least, most, core_riders, strict=True)
+        ]
+        delta = [model.add_var(obj=gain, var_type=mip.BINARY) for gain in -trips.riders[latent] * credit]
+        nu = [model.add_var(obj=riders) for riders in trips.riders[latent]]
+        for trip, adopts, paid in zip(latent, delta, nu, strict=True):
+            model += paid <= float(most[trip]) * adopts
+            model += paid <= d[trip]
+            model += paid >= d[trip] - float(most[trip]) * (1 - adopts)
+        add_rows(model, balance_rows(problem, self._width), equal=True)
+        add_rows(model, budget_rows(problem, self._width))
+        return model, problem.constant + float(trips.riders[self._drivers] @ credit[: len(self._drivers)])
+
+    def _add_cuts(self, design: Bools, point: Floats | None) -> int:
+        """Lines 5 to 17 of the algorithm. Returns how many cuts the master's point violates."""
+        self._progress.offer(self._pricer.price(design), design)
+        crossing = self._needs.violated(design.astype(float))
+        added = 0
+        for cuts in (
+            dense_rows(crossing.astype(float), np.ones(len(crossing)), self._width),
+            self._optimality_cuts(design),
+            self._consistency_cuts(design),
+        ):
+            violated = cuts if point is None else cuts.pick(cuts.violation(point) > 1e-7)
+            add_rows(self._model, violated)
+            added += violated.size
+        return added
+
+    def _optimality_cuts(self, design: Bools) -> Rows:
+        """(10), from the duals that are best at the core point (11)."""
+        self._flows.make_exact_at(design)
+        room = design.astype(float)
+        if self._pareto:
+            room += CORE_STEP * (np.maximum(1 / self._problem.hub_count, self._problem.legs.always) - room)
+        no_limit, every_leg = np.full(len(room), np.inf), np.ones_like(design)
+        prices, constants = self._flows.cuts(
+            room, no_limit, every_leg, self._threads, self._progress.should_stop
+        )
+        return dense_rows(prices, constants, self._width, self._d)
+
+    def _consistency_cuts(self, design: Bools) -> Rows:
+        """δ keeps its true value unless a leg changes: (6), (7), or for an anti-monotone choice (8), (9)."""
+        problem, legs, drivers = self._problem, self._problem.legs, len(self._drivers)
+        access, egress, limit = (
+            part[self._latent] for part in (self._trips.access, self._trips.egress, self._trips.limit)
+        )
+        weight = route_weights(legs, design, access, egress)
+        choosy_costs = self._pricer.trip_costs[len(problem.plain.riders) :]
+        adopts = np.append((weight <= limit)[:drivers], choosy_costs != 0)
+
+        kept_open, kept_closed = np.tile(design, (len(weight), 1)), np.tile(~design, (len(weight), 1))
+        if self._short:
+            kept_open, kept_closed = deciding_legs(legs, design, access, egress, np.minimum(weight, limit))
+            kept_open[:drivers][~adopts[:drivers]] = False
+            kept_closed[:drivers][adopts[:drivers]] = False
+        of_legs, count = changes(kept_open, kept_closed)
+        row, leg = np.nonzero(of_legs)
+        return sparse_rows(
+            np.append(row, np.arange(len(adopts))),
+            np.append(leg, self._delta),
+            np.append(of_legs[row, leg], np.where(adopts, 1.0, -1.0)),
+            adopts - count,
+            self._width,
+        )
+
+    def _exclude(self, design: Bools) -> None:
+        """Only rounding keeps the bounds apart at this design. It is priced, so the master need not return to it."""
+        of_legs, count = changes(design[None], ~design[None])
+        add_rows(self._model, dense_rows(of_legs, 1 - count, self._width))
