@@ -1,4 +1,4 @@
-"""Time and size of the report for a large run, against dumping the run's routes as one HTML table with pandas.
+"""Time and size of a large run's report, against dumping its routes as one HTML table with pandas.
 
     python benchmarks/report.py [SCENARIO [KEY=VALUE ...]]
 

@@ -20,7 +20,7 @@ OFFLINE = [
     "--disable-quic",
 ]
 STILL = """
-    .leaflet-control-zoom, .leaflet-control-attribution, #map-legend input, figure.map figcaption { display: none; }
+    .leaflet-control-zoom, .leaflet-control-attribution, #map-legend input, figcaption { display: none; }
     #map-legend { justify-content: center; padding-bottom: .5rem; }
 """
 

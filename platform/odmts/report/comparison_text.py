@@ -122,7 +122,7 @@ def legs_table(comparison: Comparison) -> Table:
     ]
     columns = ["From", "To", *(f"Riders in {letter}" for letter in comparison.letters)]
     note = f"The runs have {counted(len(comparison.loads) - len(rows), 'leg')} in common."
-    return Table("The legs that differ", columns, rows, note, text_columns=2)
+    return Table("The legs that differ", columns, rows, note, text_columns=2, naming_columns=2)
 
 
 def gains_tables(comparison: Comparison) -> list[Table]:

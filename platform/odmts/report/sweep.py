@@ -87,7 +87,14 @@ class Sweep:
             "Above the best",
         ]
         rows = [[*cells, *[MISSING] * (len(columns) - len(cells))] for cells in map(self._cells, self.rows)]
-        return Table("All runs", columns, rows, self.caution, text_columns=len(self.keys) + 2)
+        return Table(
+            "All runs",
+            columns,
+            rows,
+            self.caution,
+            text_columns=len(self.keys) + 2,
+            naming_columns=len(self.keys),
+        )
 
     def _cells(self, row: SweepRow) -> list[str]:
         cells = [setting_text(row.point.settings.get(key), longest=40) for key in self.keys]

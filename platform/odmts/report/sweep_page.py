@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
+
+import numpy as np
 
 from odmts.report.chart import Axis, Chart, Series, category_axis, number_axis
 from odmts.report.metrics import kind_of, label_of
@@ -15,6 +18,7 @@ from odmts.report.units import Kind, counted
 from odmts.store.workspace import Workspace
 
 MOST_LINES = 12  # each has a look of its own
+CLOSEST_TICKS = 0.11  # of the axis; values that lie closer get round ticks in place of their own
 _PLANNED = ("net_cost", "adopting_riders", "time_s", "bus_legs", "unserved_riders", "objective")
 _SIMULATED = ("travel_time_s", "shuttle_wait_p95_s")
 
@@ -24,7 +28,7 @@ Reading = Callable[[SweepRow], float | None]
 def write_sweep_page(workspace: Workspace, sweep: Sweep) -> Path:
     name = sha256(repr([row.point for row in sweep.rows]).encode()).hexdigest()[:12]
     lines = _lines(sweep)
-    cautions = [sweep.caution, *sweep.failures]
+    cautions = sweep.failures
     if len(lines) > MOST_LINES:
         cautions.append(
             f"The charts show the first {MOST_LINES} of {len(lines):,} lines. The table has every run."
@@ -35,7 +39,7 @@ def write_sweep_page(workspace: Workspace, sweep: Sweep) -> Path:
         title=f"{counted(len(sweep.rows), 'run')} across {' and '.join(sweep.keys)}",
         openstreetmap=sweep.uses_openstreetmap,
         finding=_finding(sweep),
-        cautions=list(filter(None, cautions)),
+        cautions=cautions,
         plots=_charts(sweep),
         table=sweep.table(),
     )
@@ -88,7 +92,11 @@ def _x_axis(sweep: Sweep) -> tuple[Axis, Callable[[SweepRow], float]]:
     key = sweep.keys[0]
     values = [row.point.settings[key] for row in sweep.rows]
     if all(type(value) in (int, float) and math.isfinite(value) for value in values):
-        return number_axis(key, values, from_zero=False), lambda row: row.point.settings[key]
+        axis = number_axis(key, values, from_zero=False)
+        ticks = sorted(set(values))
+        if all(np.diff(axis.share(ticks)) >= CLOSEST_TICKS):
+            axis = replace(axis, ticks=[(tick, setting_text(tick)) for tick in ticks])
+        return axis, lambda row: row.point.settings[key]
     names = list(dict.fromkeys(map(setting_text, values)))
     return category_axis(key, names), lambda row: names.index(setting_text(row.point.settings[key]))
 
