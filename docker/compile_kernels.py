@@ -1,0 +1,74 @@
+"""Compile every kernel by running the product, so that a container starts at full speed.
+
+It fails if the runs below leave a kernel out. With --check, it fails if any kernel has to be compiled.
+"""
+
+import importlib
+import pkgutil
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+from numba.core.dispatcher import Dispatcher
+
+import odmts
+import odmts_sim
+from odmts.demo import write_demo
+from odmts.inputs import load_case
+from odmts.scenario.loading import load_scenario
+from odmts_flows.pipeline import compute_run
+
+LONG_ENOUGH = {"design.time_limit_s": 3600, "simulation.replications": 2}  # compiling counts as searching
+VARIANTS = [
+    {},
+    {"choice.model": "time"},
+    {"choice.model": "rule:adopts"},
+    {"design.method": "heuristic", "simulation.dispatch": "nearest-idle"},
+    {"design.method": "benders", "network.hubs": 3},
+    {"network.matrix": "matrix.csv", "simulation.ideal": True},
+]
+
+
+def run_every_variant(folder: Path) -> None:
+    scenario_file = write_demo(folder)
+    (folder / "rule.py").write_text("def adopts(route, trip):\n    return route.price < trip.car_cost\n")
+    for changes in VARIANTS:
+        case = load_case(load_scenario(scenario_file, LONG_ENOUGH | changes), cache_dir=folder / "cache")
+        compute_run(case, workers=1)
+        if not changes:
+            ids = case.network.stop_ids
+            matrix = {
+                "time_s": case.network.free_flow_s.ravel(),
+                "distance_km": case.network.distance_km.ravel(),
+            }
+            pairs = pd.MultiIndex.from_product([ids, ids], names=["from_stop", "to_stop"])
+            pd.DataFrame(matrix, pairs).to_csv(folder / "matrix.csv")
+
+
+def all_kernels() -> dict[str, Dispatcher]:
+    return {
+        f"{module.name}.{name}": value
+        for package in (odmts, odmts_sim)
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+        for name, value in vars(importlib.import_module(module.name)).items()
+        if isinstance(value, Dispatcher) and value.py_func.__module__ == module.name
+    }
+
+
+def main() -> None:
+    with TemporaryDirectory() as folder:
+        run_every_variant(Path(folder))
+    kernels = all_kernels()
+    if "--check" in sys.argv:
+        if compiled := [name for name, kernel in kernels.items() if kernel.stats.cache_misses]:
+            sys.exit(f"These kernels were compiled again: {', '.join(compiled)}")
+        print(f"None of the {len(kernels)} kernels had to be compiled.")
+    elif unused := [name for name, kernel in kernels.items() if not kernel.signatures]:
+        sys.exit(f"Add a variant to {Path(__file__).name} that runs these kernels: {', '.join(unused)}")
+    else:
+        print(f"All {len(kernels)} kernels are compiled.")
+
+
+if __name__ == "__main__":
+    main()
