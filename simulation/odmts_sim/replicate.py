@@ -31,8 +31,9 @@ def simulate(
 ) -> Replications:
     """Replay the period `simulation.replications` times.
 
-    Replications run on `executor`, or else in `workers` processes: by default one for each core, where the
-    work outweighs starting them. `on_replication` is told how many are done, and of how many.
+    Replications run on `executor`, or else in `workers` processes, this one included: by default one for
+    each core, where the work outweighs starting them.
+    `on_replication` is told how many are done, and of how many.
     """
     started = time.perf_counter()
     scenario, keys = case.scenario, case.scenario.simulation

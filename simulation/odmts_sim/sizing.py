@@ -11,7 +11,8 @@ from odmts_sim.shuttles.forecast import Forecast
 from odmts_sim.workers import Evenings
 from odmts_sim.world import SHUTTLE, World
 
-SOUND_LATE_SHARE = 0.01
+SOUND_LATE_SHARE = 0.02
+RESERVE = 0.2  # a fleet that only just copes on one evening is swamped on the next
 AUTO_PRECISION = 0.08
 PILOT_REQUESTS = 2_000
 MAX_PILOTS = 8
@@ -54,7 +55,7 @@ def largest_useful_fleet(world: World) -> int:
 
 
 def choose_fleet(evenings: Evenings) -> tuple[int, Note]:
-    """About the fewest shuttles that are on time, judged on pilot evenings that are not among the results."""
+    """A fleet that is seldom late, judged on pilot evenings that are not among the results."""
     world = evenings.world
     pilots = range(-min(math.ceil(PILOT_REQUESTS / max(world.expected_rides, 1)), MAX_PILOTS), 0)
 
@@ -70,10 +71,12 @@ def choose_fleet(evenings: Evenings) -> tuple[int, Note]:
         )
 
     most = largest_useful_fleet(world)
-    if shuttles := fewest_within(SOUND_LATE_SHARE):
+    if fewest := fewest_within(SOUND_LATE_SHARE):
+        shuttles = round(fewest * (1 + RESERVE))
         message = (
-            f"The simulation uses {counted(shuttles, 'shuttle')}: about the fewest that keep "
-            f"{1 - SOUND_LATE_SHARE:.0%} of requests on time. Set simulation.shuttles for another fleet."
+            f"The simulation uses {counted(shuttles, 'shuttle')}: about the fewest that kept "
+            f"{1 - SOUND_LATE_SHARE:.0%} of requests on time in a trial, and {RESERVE:.0%} more in reserve. "
+            "Set simulation.shuttles for another fleet."
         )
         return shuttles, Note("fleet_chosen", message, shuttles, "info")
     shuttles = fewest_within(late_share(most) + SOUND_LATE_SHARE) or most

@@ -41,7 +41,7 @@ class Fleet:
 
     def __init__(self, world: World, places: Ints) -> None:
         self.stop_ids, self.time_s, self.distance_km = world.stop_ids, world.time_s, world.distance_km
-        self.seats, self.stop_s = world.keys.seats, world.keys.shuttle_stop_s
+        self.seats, self.stop_s = world.keys.seats, float(world.keys.shuttle_stop_s)
         self.km_weight, self.second_weight = world.km_weight, world.second_weight
         self.pooling = world.keys.pooling
         # Bounds the search when the fleet is swamped. Further requests wait their turn.

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from odmts.arrays import Floats, Ints, compiled
+from odmts.arrays import Floats, Ints, kernel, subkernel
 from odmts_sim.shuttles.fleet import DEADLINE, RIDERS, STOP, Fleet, Insertion, Request
 from odmts_sim.shuttles.reference import TOLERANCE
+from odmts_sim.world import World
 
 # Rows of the scratch table, which describes one shuttle's plan call by call.
 TIME, SLACK, TO_ALIGHT = range(3)
@@ -12,7 +13,8 @@ TIME, SLACK, TO_ALIGHT = range(3)
 
 def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     origin, destination, riders, latest_s, longest_s = request
-    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls)
+    table = np.empty((3, fleet.max_calls))
+    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls, table)
     rules = (fleet.time_s, fleet.distance_km, fleet.stop_s, fleet.seats, fleet.pooling)
     ride = (float(now_s), origin, destination, riders, longest_s)
     found = _search(*state, *rules, *ride, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
@@ -21,20 +23,19 @@ def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     return Insertion(*found) if found[0] >= 0 else None
 
 
-def compile_search() -> None:
-    """Search an empty fleet, which leaves the machine code on disk."""
-    whole, matrix = np.zeros(0, dtype=np.int64), np.zeros((1, 1))
-    state = (whole, np.zeros(0), whole, whole, np.zeros((0, 2, 4)))
-    _search(*state, matrix, matrix, 0.0, 1, True, 0.0, 0, 0, 1, 0.0, 0.0, 0.0, 0.0, 0.0)
+def compile_search(world: World) -> None:
+    """Search a fleet of none, which leaves the machine code on disk."""
+    dispatch(0.0, Request(0, 0, 1, 0.0, 0.0), Fleet(world, np.zeros(0, dtype=np.int64)))
 
 
-@compiled
+@kernel
 def _search(
     place: Ints,
     free_s: Floats,
     aboard: Ints,
     call_counts: Ints,
     calls: Floats,
+    table: Floats,
     time_s: Floats,
     km: Floats,
     stop_s: float,
@@ -51,7 +52,6 @@ def _search(
     late_weight: float,
 ) -> tuple[int, int, int]:
     least, best = np.inf, (-1, -1, -1)
-    table = np.empty((3, calls.shape[1] + 1))
     for shuttle in range(len(place)):
         count, start_s = call_counts[shuttle], max(free_s[shuttle], now_s)
         # Times obey the triangle inequality, so no plan gets there sooner than the direct drive.
@@ -109,7 +109,7 @@ def _search(
     return best
 
 
-@compiled
+@subkernel
 def _describe(
     table: Floats, plan: Floats, count: int, here: int, clock_s: float, time_s: Floats, stop_s: float
 ) -> None:
@@ -125,6 +125,6 @@ def _describe(
         table[SLACK, index], table[TO_ALIGHT, index] = slack_s, to_alight
 
 
-@compiled
+@subkernel
 def _hop_s(time_s: Floats, start: int, end: int, stand_s: float) -> float:
     return 0.0 if start == end else stand_s + time_s[start, end]
