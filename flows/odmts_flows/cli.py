@@ -1,8 +1,8 @@
 """The command line."""
 
 import sys
+from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -55,8 +55,8 @@ def _odmts(
 
 
 for _name in COMMANDS:
-    if find_spec(f"odmts_flows.commands.{_name.replace('-', '_')}"):
-        app.command(_name)(guarded(import_module(f"odmts_flows.commands.{_name.replace('-', '_')}").command))
+    _command = import_module(f"odmts_flows.commands.{_name.replace('-', '_')}").command
+    app.command(_name, short_help=(_command.__doc__ or "").split("\n")[0])(guarded(_command))
 
 
 def main() -> None:
@@ -65,5 +65,6 @@ def main() -> None:
         app(prog_name="odmts")
     finally:
         # Whatever prints as the process ends is no result either.
-        sys.stdout.flush()
+        with suppress(OSError):
+            sys.stdout.close()
         sys.stdout = sys.stderr

@@ -3,8 +3,6 @@
 Each stage goes through a `StageRunner`, which calls it directly or makes it a task of a Prefect flow.
 """
 
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -19,6 +17,7 @@ from odmts.scenario.schema import Scenario
 from odmts.store.errors import StoreError
 from odmts.store.record import SIMULATION_INTERRUPTED, Run
 from odmts.store.workspace import Workspace
+from odmts_flows.ctrl_c import deaf_to_ctrl_c, is_ctrl_c
 from odmts_flows.progress import SILENT, Progress
 
 Result = TypeVar("Result")
@@ -77,8 +76,10 @@ def compute_run(
         return run
     try:
         return stage("simulation", lambda: _simulate(run, workers, executor, progress))
-    except Exception as error:
-        if design.status != "given" and not isinstance(error, InputError):
+    except BaseException as error:
+        if is_ctrl_c(error):
+            return _left_unsimulated(run, progress)
+        if design.status != "given":
             error.add_note(f"The search had finished. To skip it next time, set {run.legs_setting}")
         raise
 
@@ -99,9 +100,9 @@ def recording_failure(
     """Store an error as a failed run, and raise it again. Bad input and Ctrl-C store nothing."""
     try:
         yield
-    except InputError:
-        raise
     except Exception as error:
+        if isinstance(error, InputError) or is_ctrl_c(error):
+            raise
         try:
             run_id = workspace.record_failure(scenario, failure_reason(error), parent_run_id=parent_run_id)
             error.add_note(f"The failure is recorded as run {run_id}.")
@@ -141,30 +142,30 @@ def _design(case: Case, progress: Progress) -> Design:
 
 
 def _simulate(run: Run, workers: int | None, executor: Executor | None, progress: Progress) -> Run:
-    try:
-        with progress.step("Simulating", total=run.case.scenario.simulation.replications):
-            from odmts_sim import simulate
+    with progress.step("Simulating", total=run.case.scenario.simulation.replications):
+        from odmts_sim import simulate
 
-            replications = simulate(
-                run.case,
-                run.design.plan,
-                workers=workers,
-                executor=executor,
-                on_replication=lambda *_: progress.advance(),
-            )
-    except KeyboardInterrupt:
-        message = (
-            f"Ctrl-C stopped the simulation. The design is kept: `odmts what-if {run.run_id}` simulates it."
+        replications = simulate(
+            run.case,
+            run.design.plan,
+            workers=workers,
+            executor=executor,
+            on_replication=lambda *_: progress.advance(),
         )
-        stopped = (Note(SIMULATION_INTERRUPTED, message),)
-        progress.notes(stopped)
-        return replace(run, run_notes=run.run_notes + stopped)
     progress.notes(replications.notes)
     return replace(run, replications=replications)
 
 
+def _left_unsimulated(run: Run, progress: Progress) -> Run:
+    message = f"Ctrl-C stopped the simulation. The design is kept: `odmts what-if {run.run_id}` simulates it."
+    stopped = (Note(SIMULATION_INTERRUPTED, message),)
+    progress.notes(stopped)
+    return replace(run, run_notes=run.run_notes + stopped)
+
+
 def _save(workspace: Workspace, run: Run, progress: Progress) -> None:
-    with _deaf_to_ctrl_c(), progress.step(f"Storing run {run.run_id}"):
+    # An impatient second Ctrl-C must not lose what the first one kept.
+    with deaf_to_ctrl_c(), progress.step(f"Storing run {run.run_id}"):
         notes = workspace.save(run)
     progress.notes(notes)
 
@@ -175,22 +176,11 @@ def _report(workspace: Workspace, run_id: str, progress: Progress) -> None:
             from odmts.report.page import write_report
 
             write_report(workspace, run_id)
-    except Exception as error:  # noqa: BLE001 - the run is stored, and its summary is still due
+    except Exception as error:
+        if is_ctrl_c(error):
+            raise
         message = (
             f"The run is stored, but its report could not be written ({failure_reason(error)}). "
             f"`odmts report {run_id}` tries again."
         )
         progress.notes([Note("report_failed", message)])
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """An impatient second Ctrl-C must not lose what the first one kept."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

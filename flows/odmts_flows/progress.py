@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from odmts_flows.terminal import console, plain, print_notes, tell
@@ -50,7 +50,7 @@ class TerminalProgress(Progress):
 
     @contextmanager
     def step(self, label: str, *, total: int | None = None) -> Iterator[None]:
-        started = self._last_line = time.monotonic()
+        started = self._last_line = monotonic()
         if not sys.stderr.isatty():
             tell(f"{plain(label)}...")
             yield
@@ -62,7 +62,7 @@ class TerminalProgress(Progress):
                 yield
             finally:
                 self._bar = None
-        tell(f"{plain(label)}: {time.monotonic() - started:.1f} s", style="dim")
+        tell(f"{plain(label)}: {monotonic() - started:.1f} s", style="dim")
 
     def advance(self) -> None:
         if self._bar:
@@ -70,9 +70,10 @@ class TerminalProgress(Progress):
 
     def bounds(self, bounds: Bounds) -> None:
         if self._bar:
-            self._bar.update(self._bar.task_ids[0], detail=f"{describe_bounds(bounds)} (Ctrl-C keeps it)")
-        elif time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
-            self._last_line = time.monotonic()
+            hint = "" if bounds.upper_bound is None else " (Ctrl-C keeps the best)"
+            self._bar.update(self._bar.task_ids[0], detail=describe_bounds(bounds) + hint)
+        elif (now := monotonic()) - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self._last_line = now
             tell(f"  {bounds.seconds:.0f} s: {describe_bounds(bounds)}")
 
     def notes(self, notes: Iterable[Note]) -> None:

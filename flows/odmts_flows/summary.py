@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from odmts.replications import METRICS
 from odmts.store.restoring import rows_of, run_row
 from odmts.store.workspace import Workspace
-from odmts_flows.summary_text import describe_run
+from odmts_flows.summary_text import describe_run, feedback_verdict
 from odmts_flows.terminal import jsonable, plain, print_json, show, warn
 
 
@@ -22,6 +22,7 @@ def summary(workspace: Workspace, run_id: str) -> dict[str, Any]:
             "report": report if report.exists() else None,
             "design": _design(connection, run),
             "simulation": None if run["replications"] is None else _simulation(connection, run),
+            "feedback": feedback_verdict(connection, run_id),
             "warnings": _warnings(connection, run_id),
         }
     return dict(jsonable(content))

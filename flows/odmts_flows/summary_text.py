@@ -40,37 +40,44 @@ def describe_run(connection: DuckDBPyConnection, run_id: str) -> list[Renderable
     scenario = restore_scenario(run)
     units = Units(scenario.report.units, scenario.report.currency)
     period = f"{scenario.period.start}–{scenario.period.end}"
+    feedback = feedback_verdict(connection, run_id)
     return [
         Text(f"{plain(run['name'])}, run {run_id}", "bold"),
-        _proof(run),
+        _proof(run, scenario.design.ignore_latent),
         *_legs(connection, run_id, units, scenario.bus.headway_min),
         *_riders(connection, run_id, units),
         *_cost(connection, run_id, units, period),
         *_simulation(connection, run, units),
+        *([*_heading("Feedback"), plain(feedback)] if feedback else []),
     ]
+
+
+def feedback_verdict(connection: DuckDBPyConnection, run_id: str) -> str | None:
+    notes = rows_of(connection, "notes", run_id, order="position")
+    return " ".join(note["message"] for note in notes if note["topic"] == "feedback") or None
 
 
 def _heading(text: str) -> list[RenderableType]:
     return ["", Text(text, "bold")]
 
 
-def _proof(run: dict[str, Any]) -> str:
+def _proof(run: dict[str, Any], ignores_latent: bool) -> str:
     if run["status"] == "given":
         verdict = "This design was given, not searched for."
     elif run["status"] == "optimal":
         verdict = "This is the best design, and that is proved."
     else:
         until = "before Ctrl-C" if run["interrupted"] else f"in {run['design_s']:,.0f} s"
-        within = "It is not proved." if run["gap"] is None else f"None is better by over {run['gap']:.2%}."
+        within = "It is not proved." if run["gap"] is None else f"None is more than {run['gap']:.2%} better."
         verdict = f"This is the best design found {until}. {within}"
     if run["objective"] is None:
         verdict += " It has no objective, since it strands riders."
     else:
         verdict += f" Objective: {run['objective']:,.2f}."
-    if run["status"] != "given" and restore_scenario(run).design.ignore_latent:
-        verdict += "\nThe search saw today's riders only; the figures include the drivers who switch."
+    if run["status"] != "given" and ignores_latent:
+        verdict += "\nIt is made for today's riders alone, but the figures include the drivers who switch."
     if run["candidate_limit"]:
-        verdict += f"\nThat holds only within a limit on the candidate legs: {plain(run['candidate_limit'])}."
+        verdict += f"\nThe search was limited to {plain(run['candidate_limit'])}."
     return verdict
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TextIO
@@ -46,11 +47,19 @@ def results_only() -> Iterator[None]:
         _result_streams.pop()
 
 
+class _Output(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:  # the reader has all that it wants, as `head` does
+            return len(data)
+
+
 def reserve_standard_output() -> None:
     """For the rest of the process, send what C libraries and child processes print to standard error."""
     sys.stdout.flush()
     encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
-    reserved = os.fdopen(os.dup(1), "w", encoding=encoding, errors="replace")
+    reserved = io.TextIOWrapper(io.BufferedWriter(_Output(os.dup(1), "w")), encoding, errors="replace")
     os.dup2(2, 1)
     sys.stdout = reserved
 
@@ -65,12 +74,13 @@ def console(stream: TextIO, *, wide: bool = False) -> Console:
 
 def show(result: RenderableType = "", *, style: str | None = None, wide: bool = False) -> None:
     """Print a text, a `table`, or anything else that Rich can draw; if `wide`, past the terminal's edge."""
-    _print(console(results_stream(), wide=wide), result, style)
+    _print(results_stream(), result, style, wide=wide)
 
 
 def tell(message: str, *, style: str | None = None) -> None:
     """Print what is not a result, on standard error."""
-    _print(console(sys.stderr), message, style)
+    with suppress(OSError):  # a log on a full disk must not cost a run
+        _print(sys.stderr, message, style, wide=False)
 
 
 def warn(message: str) -> None:
@@ -126,13 +136,19 @@ def jsonable(value: Any) -> Any:
     return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 
-def _print(screen: Console, content: RenderableType, style: str | None) -> None:
+def _print(stream: TextIO, content: RenderableType, style: str | None, *, wide: bool) -> None:
     from rich.text import Text
 
+    screen = console(stream, wide=wide)
     if isinstance(content, str):
-        screen.print(Text(plain(content, keep="\n"), style or ""), soft_wrap=True)
-        return
-    for line in screen.render_lines(content, pad=False):
-        text = Text.assemble(*((plain(part.text), part.style or "") for part in line))
-        text.rstrip()
-        screen.print(text, style=style, soft_wrap=True)
+        lines = [Text(plain(content, keep="\n"))]
+    else:
+        drawn = screen.render_lines(content, pad=False)
+        lines = [Text.assemble(*((plain(part.text), part.style or "") for part in line)) for line in drawn]
+        for line in lines:
+            line.rstrip()
+    # Rich itself would end the process at a closed pipe.
+    with screen.capture() as captured:
+        screen.print(*lines, sep="\n", style=style, soft_wrap=True)
+    stream.write(captured.get())
+    stream.flush()

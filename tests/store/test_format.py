@@ -1,5 +1,7 @@
 """The stored format: its comments, its version, and migrations."""
 
+from pathlib import Path
+
 import duckdb
 import pytest
 
@@ -7,6 +9,7 @@ from odmts.errors import InputError
 from odmts.store import migrations
 from odmts.store.errors import StoreError
 from tests.store.runs import analyst, counts_in_file, counts_seen, full_run
+from tests.store.schema_page import PAGE, schema_page
 
 
 def run_sql(file, sql):
@@ -118,3 +121,19 @@ def test_a_migration_that_fails_changes_nothing(workspace, monkeypatch):
         workspace.save(full_run())
     assert run_sql(workspace.database, "FROM store_format") == [(1,)]
     assert counts_in_file(workspace) == before
+
+
+def test_the_migrations_turn_format_1_into_the_current_format(stored, workspace):
+    """So a change to tables.sql that comes with no migration fails here."""
+    workspace.path.mkdir()
+    run_sql(workspace.database, (Path(__file__).parent / "format_1.sql").read_text())
+    workspace.delete(["any write upgrades the file"])
+    columns = """
+        SELECT table_name, column_name, data_type, is_nullable
+        FROM duckdb_columns() JOIN duckdb_tables() USING (table_oid, table_name) ORDER BY ALL
+    """
+    assert run_sql(workspace.database, columns) == run_sql(stored[0].database, columns)
+
+
+def test_the_schema_page_is_current():
+    assert PAGE.read_text(encoding="utf-8") == schema_page(), "run: python -m tests.store.schema_page"

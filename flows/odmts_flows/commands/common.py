@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +12,8 @@ import typer
 
 from odmts.errors import InputError, TransientError
 from odmts.store.errors import StoreError
-from odmts_flows.terminal import results_only, results_stream, tell
+from odmts_flows.ctrl_c import is_ctrl_c
+from odmts_flows.terminal import results_only, tell
 
 if TYPE_CHECKING:
     from odmts.store.workspace import Workspace
@@ -70,10 +70,6 @@ def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
                 command(*args, **kwargs)
         except (typer.Exit, typer.BadParameter):
             raise
-        except BrokenPipeError:
-            # The reader has all that it wants, as `head` does. What is still buffered needs somewhere to go.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), results_stream().fileno())
-            raise typer.Exit(FAILED) from None
         except (Exception, KeyboardInterrupt) as error:  # noqa: BLE001 - each is reported
             raise typer.Exit(_explain(error)) from None
 
@@ -81,16 +77,15 @@ def guarded(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
 
 
 def _explain(error: BaseException) -> int:
-    if isinstance(error, InputError):
-        for problem in error.problems:
-            tell(f"Error: {problem}", style="red")
-        return BAD_INPUT
-    if isinstance(error, KeyboardInterrupt):
+    if is_ctrl_c(error):
         tell("Stopped by Ctrl-C.")
-    elif isinstance(error, StoreError | TransientError | OSError | MemoryError):
-        tell(f"Error: {str(error) or 'The machine ran out of memory.'}", style="red")
-        for note in getattr(error, "__notes__", ()):
-            tell(note)
-    else:
+        return FAILED
+    if not isinstance(error, InputError | StoreError | TransientError | OSError | MemoryError):
         tell("".join(traceback.format_exception(error)).rstrip())
-    return FAILED
+        return FAILED
+    problems = error.problems if isinstance(error, InputError) else [str(error) or type(error).__name__]
+    for problem in problems:
+        tell(f"Error: {problem}", style="red")
+    for note in getattr(error, "__notes__", ()):
+        tell(note)
+    return BAD_INPUT if isinstance(error, InputError) else FAILED
