@@ -81,8 +81,11 @@ def test_other_names_units_and_formats(tmp_path):
     table["Travel time (min)"], table["miles"] = SECONDS.ravel() / 60, KM.ravel() / 1.609344
     table.to_parquet(tmp_path / "long.parquet")
     assert_reads_right(travel_by(tmp_path, matrix="long.parquet"))
-    pd.DataFrame(SECONDS, ids, ids).to_excel(tmp_path / "square.xlsx", startrow=2, startcol=1)
-    assert_reads_right(travel_by(tmp_path, matrix="square.xlsx", distance_matrix="long.parquet"))
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for sheet, values in {"km": KM, "times": SECONDS}.items():
+            pd.DataFrame(values, ids, ids).to_excel(book, sheet_name=sheet, startrow=2, startcol=1)
+    for distances in ("book.xlsx#km", "long.parquet"):
+        assert_reads_right(travel_by(tmp_path, matrix="book.xlsx#times", distance_matrix=distances))
 
 
 def test_a_slow_pair_takes_the_time_and_distance_of_the_way_round_and_is_counted(tmp_path):

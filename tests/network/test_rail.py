@@ -176,9 +176,13 @@ def test_porto_alegres_stations_on_the_map_become_hubs():
     assert leg.tolist() == pytest.approx([rides.mean(), 240 / len(rides)])
 
 
-def test_sao_paulos_metro_has_the_headways_of_its_frequencies():
+def test_sao_paulos_lines_meet_at_one_station_with_the_headways_of_their_frequencies():
     feed = Feed(real_case("sao-paulo/gtfs.zip"))
     scenario = build_scenario({"period": {"start": "18:00", "end": "19:00"}})
-    legs = read_rail(feed, scenario, lambda stops: stops["lat"].notna().to_numpy()).legs
-    first = legs.set_index(["from_hub", "to_hub"]).loc[("18940", "18920"), :]
-    assert first.tolist() == [480, 6, "CPTM L07"]
+    rail = read_rail(feed, scenario, lambda stops: stops["lat"].notna().to_numpy())
+    names = rail.stations.set_index("stop_id")["name"]
+    from_luz = rail.legs[rail.legs["from_hub"].map(names) == "Luz"]
+    assert from_luz["from_hub"].nunique() == 1
+    assert {"CPTM L07", "METRÔ L1", "METRÔ L4"} <= set(from_luz["line"])
+    leg = from_luz.set_index("to_hub").loc["18920"]
+    assert (leg["time_s"], leg["headway_min"], leg["line"]) == (480, 6, "CPTM L07")

@@ -10,7 +10,6 @@ import shapely
 from odmts.demo.geography import RIVER, to_degrees
 from odmts.demo.riders import draw_trips, place_stops
 from odmts.demo.streets import Street, lay_out_streets
-from odmts.network.cache import replacing
 from odmts.network.streets import INVENTED
 
 SEED = 1
@@ -38,10 +37,14 @@ headway_min = 12
 
 [shuttle]
 cost_per_km = 1.8
-max_km = 4
+max_km = 4.3
+wait_s = 180
 
 [choice]
 car_cost_per_km = 1.8
+
+[design]
+fare = 1
 """
 
 
@@ -56,13 +59,13 @@ def write_city(folder: Path) -> Path:
     texts = {
         "streets.osm": _osm_xml(streets),
         "stops.csv": _csv(table),
-        "hubs.csv": _csv(table.loc[stops["is_hub"], ["stop_id", "stop_name"]]),
+        "hubs.csv": _csv(table.loc[stops["is_hub"], ["stop_id"]]),
         "trips.csv": _csv(draw_trips(stops, rng)),
         "scenario.toml": SCENARIO,
     }
+    folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
-        with replacing(folder / name) as draft:  # another demo may be reading it
-            draft.write_bytes(text.encode())
+        (folder / name).write_bytes(text.encode())
     return folder / "scenario.toml"
 
 

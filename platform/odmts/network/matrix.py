@@ -14,7 +14,7 @@ from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.network.cache import Arrays, cached_arrays, content_key, file_key
 from odmts.network.geodesy import great_circle_km
-from odmts.network.matrix_file import MatrixFile, read_matrix
+from odmts.network.matrix_file import MatrixFile, MatrixSource, read_matrix
 from odmts.network.network import Network
 from odmts.network.straight_line import NO_STOPS
 from odmts.notes import Note
@@ -30,9 +30,11 @@ STOPS_SAMPLED = 500
 
 
 class MatrixTravel:
-    def __init__(self, times: Path, distances: Path | None, *, cache_dir: Path | None) -> None:
-        files = [path for path in (times, distances) if path is not None]
-        key = content_key(*(part for path in files for part in (path.name, file_key(path))))
+    def __init__(
+        self, times: MatrixSource, distances: MatrixSource | None, *, cache_dir: Path | None
+    ) -> None:
+        files = [file for file in (times, distances) if file is not None]
+        key = content_key(*(part for file in files for part in (file.name, file_key(file.path))))
         self._stored = cached_arrays(cache_dir, f"supplied-{key}", lambda: _read(times, distances))
         self._source = times.name
         self._ids = pd.Index(self._stored["ids"].tolist(), dtype="str")
@@ -108,7 +110,7 @@ class MatrixTravel:
             self._findings.note("matrix_distances_implausible", message)
 
 
-def _read(times: Path, distances: Path | None) -> Arrays:
+def _read(times: MatrixSource, distances: MatrixSource | None) -> Arrays:
     from odmts.network.repair import repair
 
     findings, source = Findings(), times.name

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -56,18 +57,27 @@ class MatrixFile:
     values: dict[str, Floats]
 
 
-def read_matrix(path: Path, quantity: str, findings: Findings) -> MatrixFile:
+class MatrixSource(NamedTuple):
+    path: Path
+    sheet: str | None
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.sheet is None else f"{self.path.name}#{self.sheet}"
+
+
+def read_matrix(source: MatrixSource, quantity: str, findings: Findings) -> MatrixFile:
     """A file that must hold `quantity`. A long one may hold the other too."""
-    trial = Findings()
+    (path, sheet), trial = source, Findings()
     try:
-        table = read_table(path, Layout(FIELDS, ("from_stop", "to_stop")), findings=trial)
+        table = read_table(path, Layout(FIELDS, ("from_stop", "to_stop")), findings=trial, sheet=sheet)
     except InputError as not_long:
-        grid = read_grid(path, findings=findings)
+        grid = read_grid(path, findings=findings, sheet=sheet)
         header = _header_of_square(grid)
         if header is None:
             square = "A square matrix has the same stop ids in its first row and its first column."
             has_no_header = any("has no column" in problem for problem in not_long.problems)
-            raise InputError(*not_long.problems, *[f"{path.name}: {square}"] * has_no_header) from None
+            raise InputError(*not_long.problems, *[f"{source.name}: {square}"] * has_no_header) from None
         matrix = _square(grid, header, quantity)
     else:
         findings.notes += trial.notes

@@ -12,7 +12,7 @@ from odmts.errors import InputError
 from odmts.network.network import Network
 from odmts.network.straight_line import StraightLineTravel
 from odmts.notes import Note
-from odmts.scenario.paths import input_path
+from odmts.scenario.paths import input_path, split_sheet
 from odmts.scenario.schema import Scenario
 
 
@@ -50,13 +50,14 @@ def open_travel(scenario: Scenario, *, cache_dir: Path | None) -> Travel:
         return downloaded_streets(section, cache_dir=cache_dir)
     if section.matrix is not None:
         from odmts.network.matrix import MatrixTravel
+        from odmts.network.matrix_file import MatrixSource
 
-        distances = section.distance_matrix
-        return MatrixTravel(
-            _file(scenario, "matrix", section.matrix),
-            None if distances is None else _file(scenario, "distance_matrix", distances),
-            cache_dir=cache_dir,
-        )
+        def source(key: str, name: str) -> MatrixSource:
+            name, sheet = split_sheet(name)
+            return MatrixSource(_file(scenario, key, name), sheet)
+
+        distances = source("distance_matrix", section.distance_matrix) if section.distance_matrix else None
+        return MatrixTravel(source("matrix", section.matrix), distances, cache_dir=cache_dir)
     raise InputError(
         "[network] does not say how to travel between stops. "
         "Give one of streets, place, bbox, matrix and straight_line_kph."
