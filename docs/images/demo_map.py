@@ -7,9 +7,11 @@ import json
 import shutil
 import subprocess
 import sys
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 PICTURE = Path(__file__).with_name("demo-map.png")
@@ -30,10 +32,11 @@ def main():
         demo = ["demo", "--set", "simulation.replications=0", "--workspace", folder, "--json"]
         summary = json.loads(subprocess.check_output([sys.executable, "-m", "odmts_flows", *demo]))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
-        page = browser.new_page(viewport={"width": 900, "height": 720})
+        page = browser.new_page(viewport={"width": 960, "height": 720})
         page.goto(Path(summary["report"]).as_uri())
         page.add_style_tag(content=STILL)
-        page.locator("figure.map").screenshot(path=PICTURE)
+        picture = Image.open(BytesIO(page.locator("figure.map").screenshot())).convert("RGB")
+    picture.quantize(96, Image.Quantize.FASTOCTREE).save(PICTURE, optimize=True)
 
 
 if __name__ == "__main__":

@@ -58,11 +58,11 @@ def bounds_charts(run: StoredRun) -> list[Chart]:
     x, y = number_axis("Seconds", log["seconds"]), number_axis("Objective", near, from_zero=False)
     names = {"upper_bound": "Best design so far", "lower_bound": "No design scores less"}
     series = [
-        Series(name, "steps", log["seconds"], log[bound], style)
+        Series(name, "steps", log["seconds"], log[bound].where(log[bound].between(y.low, y.high)), style)
         for style, (bound, name) in enumerate(names.items())
         if log[bound].notna().any()
     ]
     note = "Where the two lines meet, the design is proved." if len(series) > 1 else ""
     if ((bounds < y.low) | (bounds > y.high)).any(axis=None):
-        note += " Early values beyond the scale are drawn at its edge."
+        note += " Early values lie beyond the scale."
     return [Chart("The bounds during the search", x, y, series, note.strip())]
