@@ -24,7 +24,9 @@ Form = tuple[str, dict[str, Any], Callable[[], pd.DataFrame], float]
 
 
 def scattered(rng: np.random.Generator, count: int) -> pd.DataFrame:
-    return pd.DataFrame({"lat": rng.uniform(42.2, 42.3, count), "lon": rng.uniform(-83.8, -83.65, count)}).round(6)
+    return pd.DataFrame(
+        {"lat": rng.uniform(42.2, 42.3, count), "lon": rng.uniform(-83.8, -83.65, count)}
+    ).round(6)
 
 
 def forms(folder: Path, count: int) -> Iterator[Form]:
@@ -57,10 +59,20 @@ def forms(folder: Path, count: int) -> Iterator[Form]:
 
     untidy = folder / "untidy.csv"
     untidy.write_text("Evening trips\n\n" + (folder / "ids.csv").read_text() + "  \n,,\n")
-    yield "stop ids, a title and ragged rows", {"trips": untidy.name}, partial(pd.read_csv, untidy, skiprows=2), riders
+    yield (
+        "stop ids, a title and ragged rows",
+        {"trips": untidy.name},
+        partial(pd.read_csv, untidy, skiprows=2),
+        riders,
+    )
 
     by_id.to_parquet(folder / "ids.parquet")
-    yield "stop ids, Parquet", {"trips": "ids.parquet"}, partial(pd.read_parquet, folder / "ids.parquet"), riders
+    yield (
+        "stop ids, Parquet",
+        {"trips": "ids.parquet"},
+        partial(pd.read_parquet, folder / "ids.parquet"),
+        riders,
+    )
 
     blocks = 261614001000000 + np.arange(BLOCKS)
     scattered(rng, BLOCKS).assign(GEOID20=blocks).to_csv(folder / "blocks.csv", index=False)
@@ -90,10 +102,8 @@ def main() -> None:
             trips, wall_s, cpu_s = timed(partial(read, Path(scratch), demand))
             baseline_s = timed(baseline)[1]
             kept = trips["riders"].sum() / riders
-            print(
-                f"| {label} | {kept:.1%} | {wall_s:.1f} | {cpu_s:.1f} | {baseline_s:.2f} | {wall_s / baseline_s:.1f} |",
-                flush=True,
-            )
+            figures = f"{wall_s:.1f} | {cpu_s:.1f} | {baseline_s:.2f} | {wall_s / baseline_s:.1f}"
+            print(f"| {label} | {kept:.1%} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -138,6 +138,8 @@ def _add_rail(tables: _Tables, feed: Feed, sources: Sources, travel: Callable[[]
 def _record_other_files(sources: Sources) -> None:
     """The files that other parts read."""
     scenario = sources.scenario
+    if scenario.file is not None and scenario.file.is_file():
+        sources.record("scenario", scenario.file)
     for key, path in plugin_files(scenario):
         sources.record(key, path)
     for key in PLUGIN_KEYS:  # so that a broken one shows now, and not after a long search

@@ -27,13 +27,15 @@ class Walks:
 
     def nearest(self, places: Floats) -> pd.api.extensions.ExtensionArray:
         """Stop ids, missing where none is near."""
-        return self._ids.take(self._rows(places), allow_fill=True)
+        codes, distinct = pd.factorize(places[:, 0] + 1j * places[:, 1])  # zones come up again and again
+        rows = self._rows(np.column_stack([distinct.real, distinct.imag]))
+        return self._ids.take(rows[codes], allow_fill=True)
 
     def reach(self, places: Floats) -> int:
         return int((self._rows(places) >= 0).sum())
 
     def _rows(self, places: Floats) -> Ints:
-        chord, rows = self._tree.query(_on_unit_sphere(places), distance_upper_bound=self._chord)
+        chord, rows = self._tree.query(_on_unit_sphere(places), distance_upper_bound=self._chord, workers=-1)
         return np.where(np.isfinite(chord), rows, -1)
 
 
@@ -54,7 +56,7 @@ def place_demand(demand: Demand, stops: pd.DataFrame, max_walk_m: float, finding
         off_map |= by_id & ~rows[end].isin(stops["stop_id"]).to_numpy()
         if by_place.any():
             _check_orientation(places[by_place], walks, f"{demand.source}: the {end}s")
-            rows.loc[by_place, end] = walks.nearest(places[by_place])
+            rows[end] = rows[end].mask(by_place, walks.nearest(np.nan_to_num(places)))
             too_far |= by_place & rows[end].isna().to_numpy()
 
     reasons = {

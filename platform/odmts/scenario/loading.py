@@ -25,11 +25,11 @@ def load_scenario(path: Path, changes: Mapping[str, Any] | None = None) -> Scena
     data = parse_toml(text, str(path))
     if data.get("name", "") == "":
         data["name"] = path.stem
-    return _validated(data, changes or {}, str(path), text).in_folder(path.absolute().parent.resolve())
+    return _validated(data, changes or {}, str(path), text).in_folder(path.parent.resolve(), path.resolve())
 
 
 def change_scenario(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    return build_scenario(scenario.model_dump(mode="json"), changes, folder=scenario.folder)
+    return build_scenario(scenario.model_dump(mode="json"), changes).in_folder(scenario.folder, scenario.file)
 
 
 def build_scenario(

@@ -32,6 +32,7 @@ class Scenario(Section):
     report: ReportSection = ReportSection.model_validate({})
 
     _folder: Path = PrivateAttr(default=Path())
+    _file: Path | None = PrivateAttr(default=None)
 
     @model_validator(mode="before")
     @classmethod
@@ -55,9 +56,14 @@ class Scenario(Section):
         """Where the scenario's relative paths start."""
         return self._folder
 
-    def in_folder(self, folder: Path) -> Self:
+    @property
+    def file(self) -> Path | None:
+        """The file that it was read from, if any."""
+        return self._file
+
+    def in_folder(self, folder: Path, file: Path | None = None) -> Self:
         moved = self.model_copy()
-        moved._folder = folder
+        moved._folder, moved._file = folder, file
         return moved
 
     @property

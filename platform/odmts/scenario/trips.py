@@ -1,5 +1,6 @@
 """Turn the demand that was read into the core and latent trips of the period."""
 
+import numpy as np
 import pandas as pd
 
 from odmts import limits
@@ -29,13 +30,14 @@ def split_trips(demand: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame,
         remedy=f"Check the column riders, and demand.multiplier = {scenario.demand.multiplier:g}.",
     )
 
-    shares = {name: keys.transit_share for name, keys in scenario.classes.items()}
-    stated = rows["latent"].astype("Float64")
-    core_share = (1 - stated).fillna(rows["class"].map(shares).astype(float).fillna(1.0)).astype(float)
-    core = rows.assign(latent=False, riders=rows["riders"] * core_share)
-    latent = rows.assign(latent=True, riders=rows["riders"] * (1 - core_share))
-    trips = pd.concat([core, latent]).sort_index(kind="stable")
-    return trips[trips["riders"] > 0].reset_index(drop=True), tuple(notes)
+    codes, names = pd.factorize(rows["class"])  # no class has the code −1, and so the last share
+    by_class = np.array([*(scenario.classes[name].transit_share for name in names), 1.0])[codes]
+    stated = rows["latent"].to_numpy(float, na_value=np.nan)
+    core_share = np.where(np.isnan(stated), by_class, 1 - stated)
+    riders = rows["riders"].to_numpy()[:, None] * np.column_stack([core_share, 1 - core_share])
+    row, latent = np.nonzero(riders > 0)
+    trips = rows.take(row).reset_index(drop=True).assign(latent=latent == 1, riders=riders[row, latent])
+    return trips, tuple(notes)
 
 
 def _outside_period(demand: pd.DataFrame, outside: pd.Series, scenario: Scenario) -> Note:

@@ -1,8 +1,10 @@
 """What every file format is read into: rows of text."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import pandas as pd
+import pyarrow as pa
 
 from odmts import limits
 
@@ -23,11 +25,9 @@ def check_rows(count: int, source: str) -> None:
     limits.refuse_over(count, limits.MAX_ROWS, what="rows", source=source, remedy=remedy)
 
 
-def text_frame(rows: list[list[str]], numbers: "list[int] | range", width: int) -> pd.DataFrame:
+def text_frame(rows: list[list[str]], numbers: list[int] | range, width: int) -> pd.DataFrame:
+    columns = list(zip_longest([""] * width, *rows, fillvalue=""))[:width]
     return pd.DataFrame(
-        {
-            at: pd.array([row[at] if at < len(row) else "" for row in rows], dtype="str")
-            for at in range(width)
-        },
+        {at: pa.array(column[1:], pa.large_string()).to_pandas().array for at, column in enumerate(columns)},
         index=pd.Index(numbers, dtype="int64"),
     )

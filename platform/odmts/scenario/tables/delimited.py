@@ -17,7 +17,7 @@ from odmts.scenario.wording import quoted
 
 SEPARATORS = (",", ";", "\t", "|")
 HEAD_BYTES = 1 << 20
-BATCH_ROWS = 50_000
+BATCH_ROWS = 5000
 MOST_FAULTS = 5
 
 
@@ -43,6 +43,9 @@ def read_delimited(data: bytes, layout: Layout | None, source: str) -> Cells:
         return Cells(header, text_frame([], [], len(header)), source, separator)
     rest = b"".join(data.split(b"\n", at + 1)[at + 1 :]).rstrip(b"\n")
     body = _read_regular(rest, separator, len(header), at + 2)
+    if body is None and b'"' not in rest:  # the commonest irregular lines hold nothing
+        rest = re.sub(b"\n[ " + re.escape(separator.encode()) + rb"]+(?=\n|\Z)", b"\n", rest).rstrip(b"\n")
+        body = _read_regular(rest, separator, len(header), at + 2)
     if body is None:
         body = _read_irregular(rest, separator, len(header), at + 2, source)
     above = sum(any(map(str.strip, row)) for row in heads[separator][:at])

@@ -52,7 +52,9 @@ class Lookup:
         faulty = [text for text, id_ in found.items() if id_ is None and (strict or self._damage(text))]
         table.fault(texts.isin(faulty), field, self.why_unknown)
         respelt = [
-            text for text, id_ in found.items() if id_ not in (None, re.sub(WHOLE_NUMBER, r"\1", text), text)
+            text
+            for text, id_ in found.items()
+            if id_ not in (None, text) and id_ != re.sub(WHOLE_NUMBER, r"\1", text)
         ]
         if respelt:
             table.findings.note(

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from odmts.arrays import Floats
+
 Mark = Literal[".", ","]
 
 PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -18,10 +20,9 @@ SPELLINGS: dict[Mark, str] = {
 
 
 def tidy_numbers(texts: pd.Series) -> pd.Series:
-    odd = texts.str.contains(r"[^ -~]")
-    if not odd.any():
+    if texts.str.isascii().all():
         return texts
-    return texts.mask(odd, texts[odd].str.normalize("NFKC").str.replace("−", "-").str.replace("’", "'"))
+    return texts.str.normalize("NFKC").str.replace("−", "-").str.replace("’", "'")
 
 
 def marks_shown(texts: pd.Series) -> set[Mark]:
@@ -31,16 +32,23 @@ def marks_shown(texts: pd.Series) -> set[Mark]:
     return {mark for mark in shown if shown[mark]}
 
 
-def parse_numbers(texts: pd.Series, mark: Mark | None) -> pd.Series:
+def parse_numbers(texts: pd.Series, mark: Mark | None) -> Floats:
     """NaN for what is not a number. A value that reads either way follows `mark`."""
-    values = np.full(len(texts), np.nan)
-    left = np.ones(len(texts), dtype=bool)
-    order: tuple[Mark, Mark] = (",", ".") if mark == "," else (".", ",")
-    for each in order:
-        if not left.any():
-            break
-        fits = left & texts.str.fullmatch(SPELLINGS[each]).to_numpy()
-        digits = texts[fits].str.replace("[., ']".replace(each, ""), "", regex=True).str.replace(",", ".")
-        values[fits] = pa.array(digits).cast(pa.float64()).to_numpy()
-        left &= ~fits
-    return pd.Series(np.where(np.isfinite(values), values, np.nan), index=texts.index)
+    point, comma = (
+        _plain(
+            texts.str.replace("[., ']".replace(each, ""), "", regex=True).where(texts.str.fullmatch(spelling))
+        )
+        for each, spelling in SPELLINGS.items()
+    )
+    first, second = (comma, point) if mark == "," else (point, comma)
+    return np.where(np.isnan(first), second, first)
+
+
+def parse_small_numbers(texts: pd.Series) -> Floats:
+    """Under a thousand, either mark is the decimal one."""
+    return _plain(texts.where(texts.str.fullmatch(PLAIN.replace(r"\.", "[.,]"))))
+
+
+def _plain(texts: pd.Series) -> Floats:
+    values = pa.array(texts.str.replace(",", ".")).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return np.where(np.isfinite(values), values, np.nan)

@@ -7,9 +7,17 @@ from typing import Literal, Self
 
 import pandas as pd
 
+from odmts.arrays import Floats
 from odmts.scenario.findings import Findings
 from odmts.scenario.tables.header import Layout
-from odmts.scenario.tables.numbers import EITHER_WAY, Mark, marks_shown, parse_numbers, tidy_numbers
+from odmts.scenario.tables.numbers import (
+    EITHER_WAY,
+    Mark,
+    marks_shown,
+    parse_numbers,
+    parse_small_numbers,
+    tidy_numbers,
+)
 from odmts.scenario.tables.times import parse_times
 from odmts.scenario.wording import counted, quoted
 
@@ -53,29 +61,40 @@ class Table:
         """Empty text for an empty cell, and for a column that the file lacks."""
         if field in self.cells:
             return self.cells[field]
-        return pd.Series("", index=self.cells.index, dtype="str")
+        return pd.Series(pd.array([""], dtype="str").repeat(len(self)), index=self.cells.index)
 
     def is_empty(self, field: str) -> pd.Series:
         """Also true of the words that programs write for no value, such as NA."""
+        if field not in self.cells:
+            return pd.Series(True, index=self.cells.index)
         return self.text(field).str.lower().isin(NO_VALUE)
 
     def numbers(
         self, field: str, *, minimum: float = -math.inf, optional: bool = False, small: bool = False
     ) -> pd.Series:
         """`small` promises values under a thousand, which settles what 1.234 means."""
-        texts = tidy_numbers(self.text(field))
-        either_way = texts.str.fullmatch(EITHER_WAY)
-        mark = self._decimal_mark(texts) if either_way.any() and not small else "."
-        values = parse_numbers(texts.mask(either_way, texts.str.replace(",", ".")) if small else texts, mark)
-        if mark is None:
-            self.fault(either_way, field, _say_which)
-        empty = self.is_empty(field)
+        read = parse_small_numbers(tidy_numbers(self.text(field))) if small else self._any_numbers(field)
+        values = pd.Series(read, index=self.cells.index)
+        empty = self._empty_among(values.isna(), field)
         if not optional:
             self.fault(empty, field, "a number is needed here. Fill it in, or remove the row.")
         self.fault(values.isna() & ~empty, field, "this is not a number. Write digits only, as in 12.5.")
         least = "it is negative" if minimum == 0 else f"it is less than {minimum:g}"
         self.fault(values < minimum, field, f"{least}. Give {minimum:g} or more.")
         return values
+
+    def _any_numbers(self, field: str) -> Floats:
+        codes, distinct = pd.factorize(self.text(field))
+        texts = tidy_numbers(pd.Series(distinct))
+        either_way = texts.str.fullmatch(EITHER_WAY).to_numpy()
+        mark = self._decimal_mark(texts) if either_way.any() else "."
+        if mark is None:
+            self.fault(pd.Series(either_way[codes], index=self.cells.index), field, _say_which)
+        values: Floats = parse_numbers(texts, mark)[codes]
+        return values
+
+    def _empty_among(self, rows: pd.Series, field: str) -> pd.Series:
+        return rows & self.is_empty(field) if rows.any() else rows
 
     def _decimal_mark(self, texts: pd.Series) -> Mark | None:
         """By the column's other values, else the other columns, else the custom of the file's format."""
@@ -92,7 +111,9 @@ class Table:
 
     def flags(self, field: str) -> pd.Series:
         """True, false, or missing for an empty cell."""
-        values = self.text(field).str.lower().map(TRUTH).astype("boolean")
+        codes, distinct = pd.factorize(self.text(field))
+        truths = pd.array([TRUTH.get(text.lower()) for text in distinct], dtype="boolean")
+        values = pd.Series(truths.take(codes), index=self.cells.index)
         self.fault(values.isna() & ~self.is_empty(field), field, "write true or false (yes or no, 1 or 0).")
         return values
 
@@ -100,7 +121,7 @@ class Table:
         """See `parse_times`."""
         times = parse_times(self.text(field))
         self.fault(
-            times["seconds"].isna() & ~self.is_empty(field),
+            times["seconds"].isna() & ~self._empty_among(times["seconds"].isna(), field),
             field,
             "this is not a time of day. Write it as 18:05, 6:05 PM or 2025-03-04 18:05:00.",
         )

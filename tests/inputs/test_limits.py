@@ -1,0 +1,62 @@
+import gzip
+import io
+
+import pytest
+from openpyxl import Workbook
+
+from odmts import limits
+from odmts.scenario.tables import unpacking
+from tests.inputs.town import TABLES, as_text, zipped
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "what"),
+    [
+        ("MAX_STOPS", 5, "5 stops"),
+        ("MAX_STOPS_IN_USE", 5, "5 stops in use"),
+        ("MAX_HUBS", 3, "3 hubs"),
+        ("MAX_TRIPS", 4, "4 trips"),
+        ("MAX_ROWS", 5, "5 rows"),
+        ("MAX_RIDERS", 19, "19 riders in the period"),
+    ],
+)
+def test_a_limit_admits_its_own_size_and_no_more(town, monkeypatch, limit, size, what):
+    monkeypatch.setattr(limits, limit, size)
+    town.load()
+    monkeypatch.setattr(limits, limit, size - 1)
+    assert f"{what} are more than the limit of {size - 1}" in town.refusal()
+
+
+def test_the_multiplier_counts_toward_the_riders(town):
+    assert "demand.multiplier = 1e+09" in town.refusal({"demand.multiplier": 1e9})
+
+
+def test_matrices_that_would_fill_the_memory_are_refused(town, monkeypatch):
+    monkeypatch.setattr(limits, "_memory_bytes", lambda: 2 * 16 * 5**2 - 1)
+    assert "half of this machine's" in town.refusal()
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [bytes, gzip.compress, lambda data: zipped({"a.csv": data}), lambda data: zipped({"stops.txt": data})],
+)
+def test_the_size_counts_unpacked(town, monkeypatch, pack):
+    data = as_text(TABLES["stops"]).encode() + b"\n" * 5000
+    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", len(data))
+    assert len(town.load(stops=pack(data)).network.stops) == 5
+    assert "unpacked size is over the limit" in town.refusal(stops=pack(data + b"\n"))
+
+
+def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_refused(town):
+    book, data = Workbook(), io.BytesIO()
+    book.active["A1"], book.active["XFD9000"] = "origin", "stray"
+    book.save(data)
+    assert "147,456,000 cells in a sheet" in town.refusal(trips=data.getvalue())
+
+
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, lambda data: zipped({"a.csv": data}), lambda data: b"PAR1" + data]
+)
+def test_a_download_that_broke_off_is_refused(town, pack):
+    assert "trips.csv cannot be read" in town.refusal(trips=pack(as_text(TABLES["trips"]).encode())[:-20])

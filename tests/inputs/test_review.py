@@ -1,0 +1,32 @@
+from dataclasses import replace
+
+import pytest
+
+from odmts.design.evaluation import can_be_served
+from odmts.errors import InputError
+from odmts.inputs.review import review, serving_range_km
+from odmts.scenario.loading import change_scenario
+from tests.support import random_case
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"shuttle.hub_to_hub": False}, {"design.force_closed": [["s0", "s1"], ["s0", "s2"], ["s2", "s1"]]}],
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_range_named_serves_the_trip_and_a_shorter_one_does_not(seed, changes):
+    case = random_case(seed, {"shuttle.max_miles": 1} | changes, hubs=3, trips=10)
+
+    def served_at(km):
+        return can_be_served(replace(case, scenario=change_scenario(case.scenario, {"shuttle.max_km": km})))
+
+    for trip, km in enumerate(serving_range_km(case, case.trips)):
+        assert served_at(km)[trip]
+        assert km == 0 or not served_at(km * 0.999)[trip]
+
+
+def test_an_unbalanced_design_and_a_leg_between_stops_are_refused(town):
+    with pytest.raises(InputError, match="unbalanced"):
+        review(town.load({"design.legs": [["131", "145"]]}))
+    with pytest.raises(InputError, match=r"force_open.*'W', which is not a hub"):
+        review(town.load({"design.force_open": [["131", "W"]]}))
