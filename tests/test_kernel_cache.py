@@ -52,6 +52,14 @@ def test_a_temporary_folder_that_others_can_write_is_not_used(code):
     assert not any(shared.iterdir())
 
 
+def test_kernels_compiled_ahead_are_reused_from_a_folder_that_cannot_be_written(code, tmp_path):
+    ahead = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    read_only = (
+        "import tempfile; tempfile.TemporaryFile = lambda dir: open(dir, 'w'); "  # Numba's probe fails
+    )
+    assert [call(code, **ahead), call(code, read_only, **ahead)] == ["21 compiled", "21 reused"]
+
+
 def test_a_full_disk_does_not_stop_a_kernel(code):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); "
     assert call(code, no_room) == "21 compiled"

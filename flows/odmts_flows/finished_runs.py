@@ -18,7 +18,8 @@ _RESULTS = """
     )
     SELECT
         result.run_id, first.name, first.scenario_folder, first.scenario, first.network_id,
-        first.versions ->> 'odmts', (SELECT list(sha256) FROM inputs WHERE inputs.run_id = first.run_id)
+        first.versions ->> 'odmts',
+        (SELECT list(sha256) FROM inputs WHERE inputs.run_id = first.run_id AND key <> 'scenario')
     FROM lines
     JOIN runs AS first ON first.run_id = first_id
     JOIN runs AS result ON result.run_id = lines.run_id
@@ -50,7 +51,7 @@ class FinishedRuns:
 
     def same_as(self, case: Case) -> str | None:
         """A run of the same keys, files, network and version of odmts, whatever its name."""
-        hashes = [file.sha256 for file in case.inputs]
+        hashes = [file.sha256 for file in case.inputs if file.key != "scenario"]  # its keys count instead
         return self._by_content.get(
             _fingerprint(case.scenario.model_dump_json(), case.network.key, hashes, version("odmts"))
         )

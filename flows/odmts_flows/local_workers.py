@@ -57,6 +57,9 @@ def _start_worker(lifeline: Connection) -> None:
             lifeline.recv()
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which lets go of the lifeline
+    # Ctrl-C is for the parent, which lets go of the lifeline. Here it would pass off half a search as a run.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setsid"):
+        os.setsid()
     os.dup2(2, 1)  # what a plugin prints must not land in the JSON
     threading.Thread(target=end_with_parent, daemon=True).start()

@@ -22,6 +22,8 @@ hubs = ["s0", "s1", "s2"]
 straight_line_kph = 30
 [demand]
 trips = "trips.csv"
+[bus]
+cost_per_mile = 0.5
 [simulation]
 replications = 2
 shuttles = 30

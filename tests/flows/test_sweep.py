@@ -83,6 +83,7 @@ def test_a_repeated_sweep_makes_only_what_is_new_or_changed(scenario, tmp_path):
         for model in ("time", "rules:cheap")
     ]
     vary = "choice.model=time,rules:cheap"
+    scenario.write_text(f"# A remark changes no result.\n{scenario.read_text()}")
     assert [point.run_id for point in sweep(scenario, workspace, vary)] == by_hand
 
     (scenario.parent / "rules.py").write_text(RULES.replace("<", ">"))
@@ -95,6 +96,18 @@ def test_a_repeated_sweep_makes_only_what_is_new_or_changed(scenario, tmp_path):
     [point] = sweep(scenario, workspace, "choice.model=time")
     assert point.run_id not in (None, by_hand[0])
     assert len(stored_runs(workspace)) == 4
+
+
+def test_with_feedback_a_point_is_the_last_round_and_is_done_only_with_it(scenario, tmp_path):
+    workspace = tmp_path / "workspace"
+    last = run_scenario(load_scenario(scenario, {"simulation.feedback_rounds": 1}), Workspace(workspace))
+    expected = results(workspace, last.run_id)
+    assert last.parent_run_id
+    assert sweep(scenario, workspace, "simulation.feedback_rounds=1")[0].run_id == last.run_id
+
+    Workspace(workspace).delete([last.run_id])
+    [again] = sweep(scenario, workspace, "simulation.feedback_rounds=1")
+    assert again.run_id != last.run_id and results(workspace, again.run_id) == expected
 
 
 def test_failed_runs_do_not_lose_the_others(scenario, tmp_path):
