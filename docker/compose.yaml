@@ -3,6 +3,7 @@
 
 x-odmts: &odmts
   image: odmts
+  pull_policy: never
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
