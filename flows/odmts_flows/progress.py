@@ -70,7 +70,7 @@ class TerminalProgress(Progress):
 
     def bounds(self, bounds: Bounds) -> None:
         if self._bar:
-            hint = "" if bounds.upper_bound is None else " (Ctrl-C keeps the best)"
+            hint = "" if bounds.upper_bound is None else " (Ctrl-C keeps it)"
             self._bar.update(self._bar.task_ids[0], detail=describe_bounds(bounds) + hint)
         elif (now := monotonic()) - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = now
@@ -97,6 +97,7 @@ def describe_bounds(bounds: Bounds) -> str:
 
 def _new_bar(*, with_count: bool) -> Bar:
     from rich import progress
+    from rich.table import Column
 
     counted = [progress.BarColumn(bar_width=20), progress.MofNCompleteColumn()] if with_count else []
     return progress.Progress(
@@ -104,7 +105,7 @@ def _new_bar(*, with_count: bool) -> Bar:
         progress.TextColumn("{task.description}", markup=False),
         *counted,
         progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.fields[detail]}", markup=False),
+        progress.TextColumn("{task.fields[detail]}", markup=False, table_column=Column(overflow="fold")),
         console=console(sys.stderr),
         transient=True,
         refresh_per_second=5,

@@ -195,7 +195,13 @@ def _simulation(connection: DuckDBPyConnection, run: dict[str, Any], units: Unit
     fleet = "in ideal mode" if run["shuttles"] is None else f"with {counted(run['shuttles'], 'shuttle')}"
     if run["shuttles"] is not None and (buses := simulated.get("buses", {}).get("mean")):
         fleet += f" and {counted(buses, 'bus')}"
-    return [
+    parts = [
         *_heading(f"Planned against simulated: {counted(run['replications'], 'replication')}, {fleet}"),
         table(["", "planned", "simulated", "95% interval"], rows),
     ]
+    if switching := planned.get("adopting_riders"):
+        still = units.show(simulated["adopting_riders"]["mean"], "count")
+        parts.append(
+            f"Of the {counted(switching, 'driver')}, {still} would still switch after the journey they had."
+        )
+    return parts

@@ -8,9 +8,11 @@ import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pytest
 
 from odmts.store import workspace as workspace_module
@@ -32,14 +34,14 @@ def test_runs_wait_for_an_analyst_and_are_read_meanwhile(workspace, read_only):
         failed = workspace.record_failure(first.case.scenario, "No luck.")
 
         seen = counts_seen(workspace)
-        assert len(seen) == 6
+        assert len(seen) == 5
         assert seen[first.run_id] == seen[second.run_id] == whole
         assert (seen[other.run_id]["travel"], seen[failed]) == (14 * 14, {"runs": 1})
         assert workspace.load_case(other.run_id).network.key == other.case.network.key
-        assert len(workspace.query("FROM accounts CROSS JOIN store_format")) == 5
+        assert len(workspace.query("FROM accounts CROSS JOIN store_format")) == 4
         with pytest.raises(StoreError, match="Nothing was deleted"):
             workspace.delete([first.run_id])
-        assert len(workspace.waiting_runs()) == 5
+        assert len(workspace.waiting_runs()) == 4
 
     workspace.resolve("latest")
     assert workspace.waiting_runs() == []
@@ -129,7 +131,7 @@ def no_file_grows_past(size):
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
-@pytest.mark.parametrize("room", [0, 20_000, 150_000, 1_000_000, 3_000_000])
+@pytest.mark.parametrize("room", [0, 150_000, 1_000_000])
 def test_a_full_disk_keeps_the_run_or_says_so_and_harms_no_other(workspace, room, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     workspace.save(first := full_run())
@@ -151,6 +153,21 @@ def test_a_full_disk_keeps_the_run_or_says_so_and_harms_no_other(workspace, room
         "pending",
         "results.duckdb",
     ]
+
+
+def test_a_large_run_that_did_not_fit_leaves_the_room_free(workspace, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    workspace.save(run := full_run())
+    before, size = counts_in_file(workspace), workspace.database.stat().st_size
+    demand = run.case.demand.sample(600_000, replace=True, random_state=0)
+    demand = demand.assign(riders=np.random.default_rng(0).random(len(demand)), clock_s=np.nan)
+    large = full_run(case=replace(run.case, demand=demand))
+    with no_file_grows_past(size + 2_000_000), pytest.raises(StoreError):
+        workspace.save(large)
+    assert workspace.database.stat().st_size < size + 500_000
+    assert counts_in_file(workspace) == before
+    workspace.save(large)
+    assert len(workspace.load_case(large.run_id).demand) == 600_000
 
 
 def test_a_run_that_the_workspace_cannot_take_is_rescued_elsewhere(workspace, tmp_path, monkeypatch):

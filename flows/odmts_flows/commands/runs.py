@@ -75,10 +75,7 @@ def _print_runs(runs: list[dict[str, Any]]) -> None:
         ]
         for run in runs
     ]
-    listing = table(headers, rows, left=4)
-    # An id that is folded over two lines cannot be copied.
-    listing.columns[0].no_wrap = True
-    show(listing)
+    show(table(headers, rows, left=4), wide=True)
     failed = [run for run in runs if run["error"] is not None]
     if failed:
         show()

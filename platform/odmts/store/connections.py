@@ -68,6 +68,18 @@ def writable(file: Path) -> Iterator[DuckDBPyConnection]:
         yield connection
 
 
+def give_back_room(file: Path) -> None:
+    """Cut off what a failed write left past the last block. DuckDB keeps it, so the disk stays full."""
+    with suppress(StoreError, duckdb.Error, OSError), writable(file) as connection:
+        [(blocks, block_size)] = connection.execute(
+            "SELECT total_blocks, block_size FROM pragma_database_size() WHERE database_name = ?", [RESULTS]
+        ).fetchall()
+        needed = (blocks + 1) * block_size  # the headers take less than one more
+        has_log = log_of(file).exists() and log_of(file).stat().st_size > 0
+        if not has_log and file.stat().st_size > needed:
+            os.truncate(file, needed)
+
+
 def log_of(file: Path) -> Path:
     """DuckDB's write-ahead log, which exists while changes are not yet in the file itself."""
     return file.with_name(f"{file.name}.wal")

@@ -22,7 +22,7 @@ from odmts.errors import InputError
 from odmts.notes import Note
 from odmts.scenario.schema import Scenario
 from odmts.store import restoring, writing
-from odmts.store.connections import RESULTS, attach, log_of, session, writable
+from odmts.store.connections import RESULTS, attach, give_back_room, log_of, session, writable
 from odmts.store.errors import DatabaseBusyError, StoreError
 from odmts.store.locks import folder_lock
 from odmts.store.lookup import resolve_run
@@ -31,7 +31,8 @@ from odmts.store.reading import read_together
 from odmts.store.record import Run, new_run_id
 from odmts.store.staging import new_database, remove_unfinished
 
-_WRITE_FAULTS = (StoreError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, OSError)
+_DISK_FAULTS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, OSError)
+_WRITE_FAULTS = (StoreError, *_DISK_FAULTS)
 _RETRY_S = 0.2
 _WAIT_FOR_WRITER_S = 120.0
 
@@ -73,7 +74,7 @@ class Workspace:
             return self._add(run.run_id, lambda connection: writing.insert_run(connection, run))
         except _WRITE_FAULTS as fault:
             raise StoreError(
-                f"The run could not be stored in {self.path}: {fault}\n{self._rescue(run)}"
+                f"The run could not be stored in {self.path}. {_in_words(fault)}\n{self._rescue(run)}"
             ) from fault
 
     def record_failure(self, scenario: Scenario, reason: str, *, parent_run_id: str | None = None) -> str:
@@ -155,7 +156,7 @@ class Workspace:
         if fault is None or run_id not in self.waiting_runs():
             return ()
         message = (
-            f"{str(fault).rstrip('.')}. The run is safe in {self._pending_dir}, where every odmts command "
+            f"{_in_words(fault)} The run is safe in {self._pending_dir}, where every odmts command "
             "sees it. The first command that can write to the database will move it in."
         )
         return (Note("run_waiting", message),)
@@ -200,8 +201,12 @@ class Workspace:
             if not self.database.exists():
                 with new_database(self.database, self._pending_dir):
                     pass
-            with writable(self.database) as connection:
-                yield connection
+            try:
+                with writable(self.database) as connection:
+                    yield connection
+            except _DISK_FAULTS:
+                give_back_room(self.database)
+                raise
 
     def _rescue(self, run: Run) -> str:
         """Try the disk of the temporary folder, and say what is left of the run."""
@@ -218,3 +223,7 @@ class Workspace:
             f"Earlier runs are unharmed, and this one is kept in {file}. "
             f"Make room, then move that file into {self._pending_dir}."
         )
+
+
+def _in_words(fault: Exception) -> str:
+    return "The disk is full." if "No space left" in str(fault) else f"{str(fault).rstrip('.')}."
