@@ -143,11 +143,13 @@ def test_a_lasting_fault_is_bad_input_and_is_not_retried(download, server, tmp_p
     assert (server.count(kind), saved(tmp_path)) == (1, [])
 
 
-def test_a_wrong_box_or_address_is_refused_before_any_request(download, server):
+def test_a_wrong_box_address_or_name_is_refused_before_any_request(download, server):
     with pytest.raises(InputError, match=r"(?i)west, south, east"):
         download(bbox=[0.03, -0.01, -0.01, 0.02])
     with pytest.raises(InputError, match="overpass_url"):
         download(bbox=BOX, overpass_url=server.url.removeprefix("http://"))
+    with pytest.raises(InputError, match="place is empty"):
+        download(place=" ")
     assert not server.asked
 
 

@@ -68,6 +68,7 @@ def test_long_and_square_tables_read_the_same_however_they_were_saved(tmp_path, 
         "Minutes,10,20,30\n10,,1.5,3.5\n20,2,-,2.5\n30,4.5,3,NA\n",
         "from_stop,10,20,30\n" + SQUARE.partition("\n")[2],
         SQUARE.removeprefix(","),
+        ",10,20,30,Total\n10,0,90,210,300\n20,120,0,150,270\n30,270,180,0,450\nTotal,390,270,360,1020\n",
     ],
 )
 def test_a_square_table_may_be_in_any_order_and_name_its_unit(tmp_path, square):

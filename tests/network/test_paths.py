@@ -2,12 +2,16 @@ from itertools import pairwise
 
 import networkx as nx
 import numpy as np
+import osmium
 import osmnx
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from odmts.demo import write_demo
 from odmts.network.arcs import Arcs
+from odmts.network.osm_tags import DEFAULT_SPEEDS_KPH
 from odmts.network.paths import quickest_paths
 from odmts.network.snapping import split_at
 from odmts.scenario.gtfs import Feed
@@ -68,21 +72,35 @@ def test_a_real_citys_matrices_equal_networkx(city, streets, feed, share_on_map)
     assert ("streets_without_bends" in by_topic(travel.notes)) == (city == "ann-arbor-streets")
 
 
-def test_times_equal_those_of_osmnx_alone_on_the_demo_city(tmp_path):
-    """From the file to the times, this shares no step with odmts."""
-    from odmts.demo import write_demo
+def is_plain_street(tags):
+    """Tags on which odmts and osmnx have the same rules."""
+    special = ("access", "motor_vehicle", "motorcar", "vehicle", "area", "maxspeed:forward")
+    return tags.get("highway") in DEFAULT_SPEEDS_KPH and not any(key in tags for key in special)
 
-    write_demo(tmp_path)
-    graph = osmnx.graph_from_xml(tmp_path / "streets.osm", simplify=False)
-    graph.remove_edges_from(
-        [edge for *edge, highway in graph.edges(keys=True, data="highway") if not highway]
-    )
-    graph = osmnx.truncate.largest_component(graph, strongly=True)
-    osmnx.add_edge_travel_times(osmnx.add_edge_speeds(graph))
-    points = osmnx.graph_to_gdfs(graph, edges=False).sample(40, random_state=0)
 
-    stops = points.assign(stop_id=points.index.astype(str), lat=points["y"], lon=points["x"])
-    network = network_of(travel_by(tmp_path, streets="streets.osm"), stops)
-    for row, source in enumerate(points.index[:10]):
-        seconds = nx.single_source_dijkstra_path_length(graph, source, weight="travel_time")
-        np.testing.assert_allclose(network.free_flow_s[row], [seconds[to] for to in points.index], rtol=1e-9)
+def assert_times_equal_those_of_osmnx_alone(source, folder):
+    """From the file to the times, the reference shares no step with odmts."""
+    with osmium.BackReferenceWriter(folder / "plain.osm", source) as writer:
+        for way in osmium.FileProcessor(source, osmium.osm.WAY):
+            if is_plain_street(way.tags):
+                writer.add(way)
+    graph = osmnx.graph_from_xml(folder / "plain.osm", simplify=False, retain_all=True)
+    graph = graph.subgraph(max(nx.strongly_connected_components(graph), key=len)).copy()
+    osmnx.add_edge_travel_times(osmnx.add_edge_speeds(graph, hwy_speeds=DEFAULT_SPEEDS_KPH))
+    on_kerbs = sorted({node for node, _, edge in graph.edges(data=True) if edge["highway"] == "residential"})
+    nodes = np.random.default_rng(0).choice(on_kerbs, 100, replace=False).tolist()
+
+    stops = pd.DataFrame([(str(n), graph.nodes[n]["y"], graph.nodes[n]["x"]) for n in nodes])
+    travel = travel_by(folder, streets="plain.osm")
+    network = network_of(travel, stops.set_axis(["stop_id", "lat", "lon"], axis="columns"))
+    for row, origin in enumerate(nodes[:10]):
+        seconds = nx.single_source_dijkstra_path_length(graph, origin, weight="travel_time")
+        np.testing.assert_allclose(network.free_flow_s[row], [seconds[to] for to in nodes], rtol=1e-9)
+
+
+def test_the_demo_citys_times_equal_those_of_osmnx_alone(tmp_path):
+    assert_times_equal_those_of_osmnx_alone(write_demo(tmp_path).with_name("streets.osm"), tmp_path)
+
+
+def test_porto_alegres_times_equal_those_of_osmnx_alone(tmp_path):
+    assert_times_equal_those_of_osmnx_alone(real_case("porto-alegre/streets.osm.pbf"), tmp_path)

@@ -116,6 +116,8 @@ def test_stops_are_off_the_map_beyond_the_limit_or_on_streets_with_no_way_back(t
     stops = stops_at((1, -0.29), (1, -0.31), (5, 0), (9, 9), (15_000, 5000))
     assert travel.on_map(stops).tolist() == [True, False, False, False, False]
     assert travel.on_map(stops[:0]).tolist() == []
+    network_of(travel, stops_at((1, 0.01), (1, -0.29)))
+    assert "'s1', at 290 m" in by_topic(travel.notes)["stops_far_from_street"].message
     cut_off = by_topic(travel.notes)["streets_cut_off"]
     assert (cut_off.count, cut_off.level) == (pytest.approx(4, rel=1e-4), "warning")
 
@@ -194,6 +196,9 @@ def test_a_folder_or_too_large_a_map_is_refused(tmp_path, monkeypatch):
         travel_by(tmp_path, streets=".")
     monkeypatch.setattr(extract, "MAX_STREET_POINTS", 3)
     with pytest.raises(InputError, match="more than 3 points"):
+        travel_on(tmp_path, CORNERS, block())
+    monkeypatch.setattr(extract, "MAX_XML_MB", 0)
+    with pytest.raises(InputError, match="MB are more than the limit"):
         travel_on(tmp_path, CORNERS, block())
 
 

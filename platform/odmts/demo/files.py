@@ -1,5 +1,7 @@
 """Write the city as the files that a planner would bring."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -70,17 +72,24 @@ def write_city(folder: Path) -> Path:
 
 
 def _csv(table: pd.DataFrame) -> str:
-    return table.to_csv(index=False, float_format="%.7f", lineterminator="\n")
+    return str(table.to_csv(index=False, float_format="%.7f", lineterminator="\n"))
+
+
+def _ways(streets: list[Street]) -> Iterator[tuple[shapely.LineString, dict[str, str]]]:
+    """Each with its tags. Blocks in a row that are alike make one way."""
+    yield RIVER, {"waterway": "river", "name": "Alder"}
+    alike = defaultdict(list)
+    for street in streets:
+        tags = {"highway": street.highway, "name": street.name, "maxspeed": str(street.maxspeed_kph)}
+        marks = {"oneway": street.oneway, "bridge": street.line.intersects(RIVER)}
+        alike[*tags.items(), *((key, "yes") for key in marks if marks[key])].append(street.line)
+    for pairs, blocks in alike.items():
+        joined = shapely.line_merge(shapely.multilinestrings(blocks), directed=True)
+        yield from ((line, dict(pairs)) for line in shapely.get_parts(joined))
 
 
 def _osm_xml(streets: list[Street]) -> str:
-    lines = [RIVER, *(street.line for street in streets)]
-    tags = [{"waterway": "river", "name": "Alder"}] + [
-        {"highway": street.highway, "name": street.name, "maxspeed": str(street.maxspeed_kph)}
-        | ({"oneway": "yes"} if street.oneway else {})
-        | ({"bridge": "yes"} if street.line.intersects(RIVER) else {})
-        for street in streets
-    ]
+    lines, tags = zip(*_ways(streets), strict=True)
     points, line_of_point = shapely.get_coordinates(lines, return_index=True)
     places, node_of_point = np.unique(points, axis=0, return_inverse=True)
 

@@ -55,7 +55,8 @@ def lay_out_streets(rng: np.random.Generator) -> list[Street]:
 
 def _blob(centre: tuple[float, float], radius_m: float, rng: np.random.Generator) -> shapely.Polygon:
     angle = np.linspace(0, 2 * np.pi, 40, endpoint=False)
-    reach = radius_m * (1 + sum(0.06 * np.sin(waves * angle + rng.uniform(0, 7)) for waves in (2, 3, 5)))
+    ripples = np.sin(np.outer(angle, (2, 3, 5)) + rng.uniform(0, 7, 3))
+    reach = radius_m * (1 + 0.06 * ripples.sum(axis=1))
     return shapely.Polygon(np.column_stack([np.cos(angle), np.sin(angle)]) * reach[:, None] + centre)
 
 

@@ -22,6 +22,8 @@ MAX_AREA_KM2 = 25_000
 
 
 def downloaded_streets(section: NetworkSection, *, cache_dir: Path | None) -> StreetTravel:
+    if section.bbox is None and not (section.place or "").strip():
+        raise InputError("network.place is empty. Name a place, as in 'Ann Arbor, Michigan, USA'.")
     street_speeds(section)  # refuse a misspelt class before the wait
     if cache_dir is None:
         with TemporaryDirectory() as folder:

@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 import osmium
 
 from odmts.errors import InputError
+from odmts.limits import refuse_over
 from odmts.network import osm_tags
 
-MAX_STREET_POINTS = 5_000_000
+MAX_STREET_POINTS = 3_000_000
+MAX_PACKED_MB, MAX_XML_MB = 500, 5_000
+CUT_IT = "Cut the file to the city, for example with `osmium extract --bbox`."
 
 Place = tuple[float, float]  # latitude, longitude
 
@@ -47,7 +50,10 @@ class UnreadableExtract(InputError):
 
 
 def read_extract(path: Path) -> Extract:
-    source = osmium.io.File(str(path.resolve()), _format_of(path))
+    form = _format_of(path)
+    limit_mb = MAX_XML_MB if form == "osm" else MAX_PACKED_MB
+    refuse_over(path.stat().st_size / 1e6, limit_mb, what="MB", source=str(path), remedy=CUT_IT)
+    source = osmium.io.File(str(path.resolve()), form)
     try:
         return _read(source, path)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
@@ -89,10 +95,7 @@ def _read(source: osmium.io.File, path: Path) -> Extract:
             ways.extend(_drivable([node.ref for node in way.nodes], tags, highway))
             places.update((node.ref, (node.lat, node.lon)) for node in way.nodes if node.location.valid())
         if len(places) > MAX_STREET_POINTS:
-            raise InputError(
-                f"{path}: its streets have more than {MAX_STREET_POINTS:,} points. "
-                "Cut the file to the city, for example with `osmium extract --bbox`."
-            )
+            raise InputError(f"{path}: its streets have more than {MAX_STREET_POINTS:,} points. {CUT_IT}")
 
     # An editor numbers new nodes below zero, and the location index cannot hold those.
     if drawn := {node for way in ways for node in way.nodes if node < 0}:
@@ -109,7 +112,8 @@ def _objects(source: osmium.io.File, kind: osmium.osm.osm_entity_bits, *handlers
     processor = osmium.FileProcessor(source, kind)
     for handler in handlers:
         processor.with_filter(handler)
-    return (item for item in processor if item.visible)
+    objects: Iterator[Any] = iter(processor)
+    return (each for each in objects if each.visible)
 
 
 def _drivable(nodes: list[int], tags: osm_tags.Tags, highway: str) -> Iterator[Way]:

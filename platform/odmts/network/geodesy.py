@@ -14,3 +14,12 @@ def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: Arr
     y1, x1, y2, x2 = (np.radians(np.asarray(a, dtype=np.float64)) for a in (lat1, lon1, lat2, lon2))
     haversine = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def pairwise_km(lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """The great circle between every two places; row by row, so that it takes no more memory than it must."""
+    lat, lon = np.asarray(lat, dtype=np.float64), np.asarray(lon, dtype=np.float64)
+    km = np.empty((len(lat), len(lat)))
+    for row in range(len(lat)):
+        km[row] = great_circle_km(lat[row], lon[row], lat, lon)
+    return km

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.network.cache import Arrays, cached_arrays, content_key, file_key
-from odmts.network.geodesy import great_circle_km
+from odmts.network.geodesy import pairwise_km
 from odmts.network.matrix_file import MatrixFile, MatrixSource, read_matrix
 from odmts.network.network import Network
 from odmts.network.straight_line import NO_STOPS
@@ -54,8 +54,7 @@ class MatrixTravel:
     def network(self, stops: pd.DataFrame, hubs: Sequence[str], fixed_legs: pd.DataFrame) -> Network:
         rows = self._rows(stops)
         time_s, distance_km = (self._stored[name][np.ix_(rows, rows)] for name in ("time_s", "distance_km"))
-        lat, lon = stops["lat"].to_numpy(), stops["lon"].to_numpy()
-        straight_km = great_circle_km(lat[:, None], lon[:, None], lat, lon)
+        straight_km = pairwise_km(stops["lat"], stops["lon"])
         self._check_units(time_s, distance_km, straight_km)
         if (unknown := np.isnan(distance_km)).any():
             distance_km[unknown] = straight_km[unknown] * DETOUR
@@ -156,7 +155,7 @@ def _read(times: MatrixSource, distances: MatrixSource | None) -> Arrays:
 def _aligned(distances: MatrixFile, ids: pd.Index) -> Floats:
     rows = distances.ids.get_indexer(ids)
     padded = np.pad(distances.values["distance"], (0, 1), constant_values=np.nan)  # for the rows of -1
-    return padded[np.ix_(rows, rows)]
+    return np.asarray(padded[np.ix_(rows, rows)])
 
 
 def _refuse_gaps(gaps: Bools, ids: pd.Index, source: str) -> None:

@@ -12,9 +12,9 @@ from odmts.errors import InputError
 from odmts.limits import refuse_over
 from odmts.scenario.findings import Findings
 from odmts.scenario.section import KM_PER_MILE
-from odmts.scenario.tables.header import Layout, plain
+from odmts.scenario.tables.header import HEADER_WITHIN_ROWS, Layout, plain
 from odmts.scenario.tables.ids import Lookup, own_ids
-from odmts.scenario.tables.reader import read_grid, read_table
+from odmts.scenario.tables.reader import TOTAL, read_grid, read_table
 from odmts.scenario.tables.table import Table
 from odmts.scenario.wording import counted, listed, quoted
 
@@ -73,12 +73,12 @@ def read_matrix(source: MatrixSource, quantity: str, findings: Findings) -> Matr
         table = read_table(path, Layout(FIELDS, ("from_stop", "to_stop")), findings=trial, sheet=sheet)
     except InputError as not_long:
         grid = read_grid(path, findings=findings, sheet=sheet)
-        header = _header_of_square(grid)
-        if header is None:
+        cells = _from_header_on(grid)
+        if cells is None:
             square = "A square matrix has the same stop ids in its first row and its first column."
             has_no_header = any("has no column" in problem for problem in not_long.problems)
             raise InputError(*not_long.problems, *[f"{source.name}: {square}"] * has_no_header) from None
-        matrix = _square(grid, header, quantity)
+        matrix = _square(grid, cells, quantity)
     else:
         findings.notes += trial.notes
         findings.faults += trial.faults
@@ -128,23 +128,30 @@ def _column(table: Table, quantity: str, *, needed: bool) -> str | None:
     return None
 
 
-def _header_of_square(grid: Table) -> int | None:
-    """The position of the first row that names mostly the stops which the first column names below it."""
-    cells = grid.cells.loc[:, (grid.cells != "").any()]
+def _from_header_on(grid: Table) -> pd.DataFrame | None:
+    """A square's cells, from the first row that names mostly the stops which the first column names below."""
+    cells = _without_margins(grid.cells)
     if cells.empty or cells.iloc[:, 0].nunique() <= len(cells) / 2:
         return None
-    for at in range(min(len(cells) - 1, 50)):
+    for at in range(min(len(cells) - 1, HEADER_WITHIN_ROWS)):
         below = Lookup(cells.iloc[at + 1 :, 0].str.lstrip("0"), "stop", grid.source)
         names = [name for name in cells.iloc[at, 1:] if name]
         known = sum(below.find(name.lstrip("0")) is not None for name in names)
-        if len(names) > 1 and len(set(names)) > len(names) / 2 and known > len(names) / 2:
-            return at
+        if len(names) > 1 and min(len(set(names)), known) > len(names) / 2:
+            return _without_margins(cells.iloc[at:])
     return None
 
 
-def _square(grid: Table, header: int, quantity: str) -> MatrixFile:
-    cells = grid.cells.iloc[header:]
-    cells = cells.loc[:, (cells != "").any()]
+def _without_margins(cells: pd.DataFrame) -> pd.DataFrame:
+    """Drop the empty columns at both sides, and the totals of a pivot table."""
+    while cells.size and (cells.iloc[:, 0] == "").all():
+        cells = cells.iloc[:, 1:]
+    while cells.size and ((cells.iloc[:, -1] == "").all() or TOTAL.fullmatch(str(cells.iloc[0, -1]))):
+        cells = cells.iloc[:, :-1]
+    return cells.iloc[:-1] if cells.size and TOTAL.fullmatch(str(cells.iloc[-1, 0])) else cells
+
+
+def _square(grid: Table, cells: pd.DataFrame, quantity: str) -> MatrixFile:
     head, body = cells.iloc[0], cells.iloc[1:]
     corner, names = head.iloc[0], head.iloc[1:]
     if head.iloc[-1] == "" and corner in set(body.iloc[:, 0]):  # R leaves out the corner
@@ -164,7 +171,7 @@ def _square(grid: Table, header: int, quantity: str) -> MatrixFile:
     _check_size(len(ids), grid.source)
 
     # All cells as one column, so that they share one decimal mark and a fault names its row.
-    texts = pd.concat([body.iloc[:, at] for at in range(1, body.shape[1])])
+    texts = pd.concat([column for _, column in body.iloc[:, 1:].items()])
     numbers = _numbers(column_of(f"a {quantity}", texts), "cell")
     values = np.full((len(ids), len(ids)), np.nan)
     values[:, ids.get_indexer(destinations)] = numbers.to_numpy().reshape(len(names), len(ids)).T

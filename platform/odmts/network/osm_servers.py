@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 from urllib.parse import urlsplit
 
 import osmnx
@@ -30,7 +30,7 @@ CONNECT_TIMEOUT_S = 5.0
 GEOCODE_TIMEOUT_S = 20.0
 QUERY_TIMEOUT_S = 180
 
-Area = Polygon | MultiPolygon
+Area: TypeAlias = Polygon | MultiPolygon
 Element = dict[str, Any]
 Result = TypeVar("Result")
 
@@ -40,6 +40,7 @@ _BUS_STOPS: dict[str, bool | str | list[str]] = {
     "amenity": "bus_station",
     "public_transport": "platform",
 }
+_PLACE_KEYS = {"importance", "boundingbox", "lat", "lon"}
 _osmnx_in_use = Lock()  # its settings are global
 
 
@@ -79,7 +80,7 @@ class _BadReply(Exception):
 
 
 def _places_in(reply: Any) -> list[Element]:
-    if not isinstance(reply, list) or not all(isinstance(place, dict) for place in reply):
+    if not isinstance(reply, list) or not all(_PLACE_KEYS.issubset(place) for place in reply):
         raise _BadReply("sent a reply that is not a list of places")
     return reply
 
@@ -136,8 +137,8 @@ class _Server:
                 except _BadReply as error:
                     fault = error
                 except requests.ReadTimeout:
-                    fault = _BadReply(f"did not answer in {self.timeout_s:g} s", retry_after_s=self.timeout_s)
-                    pauses_s.clear()
+                    fault = _BadReply(f"did not answer in {self.timeout_s:g} s")
+                    pauses_s.clear()  # one such wait is enough
                 except requests.ConnectionError:
                     fault = _BadReply("cannot be reached. Check the network connection")
                 except requests.RequestException:

@@ -20,7 +20,8 @@ def outline(graph: StreetGraph, stops: pd.DataFrame) -> pd.DataFrame:
     shown = near[graph.start] | near[graph.end]
     ends = np.column_stack([graph.lat, graph.lon])[np.column_stack([graph.start, graph.end])]
 
-    lines, ranks, points = [], [], 0
+    lines: list[shapely.LineString] = []
+    ranks, points = [], 0
     for rank in np.unique(graph.rank[shown]):
         segments = shapely.multilinestrings(shapely.linestrings(ends[shown & (graph.rank == rank)]))
         merged = shapely.get_parts(shapely.line_merge(segments))

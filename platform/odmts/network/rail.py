@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from odmts.arrays import Bools
-from odmts.network.geodesy import great_circle_km
+from odmts.network.geodesy import pairwise_km
 from odmts.network.network import no_fixed_legs
 from odmts.network.timetable import Timetable, rail_timetable
 from odmts.notes import Note
@@ -66,8 +66,7 @@ def _stations(stops: pd.DataFrame, called_at: pd.Series) -> pd.Series:
     station_of = platforms["parent_station"].where(has_parent, platforms["stop_id"])
     named = platforms[~has_parent & (platforms["name"] != "")]
     for _, alike in named.groupby(named["name"].str.casefold()):
-        lat, lon = alike["lat"].to_numpy(), alike["lon"].to_numpy()
-        near = great_circle_km(lat[:, None], lon[:, None], lat, lon) <= ONE_STATION_WITHIN_KM
+        near = pairwise_km(alike["lat"], alike["lon"]) <= ONE_STATION_WITHIN_KM
         station_of[alike.index] = alike["stop_id"].groupby(connected_components(near)[1]).transform("first")
     return station_of
 

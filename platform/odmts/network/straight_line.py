@@ -8,7 +8,7 @@ import pandas as pd
 
 from odmts.arrays import Bools
 from odmts.errors import InputError
-from odmts.network.geodesy import great_circle_km
+from odmts.network.geodesy import pairwise_km
 from odmts.network.network import Network
 from odmts.notes import Note
 
@@ -30,6 +30,5 @@ class StraightLineTravel:
         raise InputError(NO_STOPS)
 
     def network(self, stops: pd.DataFrame, hubs: Sequence[str], fixed_legs: pd.DataFrame) -> Network:
-        lat, lon = stops["lat"].to_numpy(), stops["lon"].to_numpy()
-        km = great_circle_km(lat[:, None], lon[:, None], lat, lon)
+        km = pairwise_km(stops["lat"], stops["lon"])
         return Network(stops.reset_index(drop=True), km / self.speed_kph * 3600, km, tuple(hubs), fixed_legs)

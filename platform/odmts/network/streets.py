@@ -18,7 +18,9 @@ from odmts.network.snapping import Snapper, Spots, split_at
 from odmts.network.street_graph import StreetGraph
 from odmts.notes import Note
 from odmts.scenario.input_sections import NetworkSection
+from odmts.scenario.wording import counted, quoted
 
+BESIDE_STREET_M = 100
 CUT_OFF_SHARE_TO_WARN = 0.25
 INVENTED = "odmts demo"  # as a file's generator: its streets owe nothing to OpenStreetMap
 DOWNLOADED = "odmts download: "  # as a file's generator, followed by the place and the day
@@ -49,6 +51,13 @@ class StreetTravel:
 
     def network(self, stops: pd.DataFrame, hubs: Sequence[str], fixed_legs: pd.DataFrame) -> Network:
         spots = self.snap(stops)
+        if far := int((spots.offset_m > BESIDE_STREET_M).sum()):
+            farthest = stops["stop_id"].iloc[spots.offset_m.argmax()]
+            message = (
+                f"{counted(far, 'stop')} moved more than {BESIDE_STREET_M} m to reach a public street. "
+                f"The farthest is {quoted(farthest)}, at {spots.offset_m.max():,.0f} m."
+            )
+            self.notes += (Note("stops_far_from_street", message, far, "info"),)
         key = content_key(self._key, spots.segment, spots.fraction)
         matrices = cached_arrays(self._cache_dir, f"matrices-{key}", lambda: self._matrices(spots))
         return Network(
@@ -73,13 +82,13 @@ class StreetTravel:
 
     def _describe(self, path: Path) -> list[Note]:
         km, cut_off_km = float(self.graph.length_km.sum()), float(self._stored["cut_off_km"])
-        notes = [Note("streets", f"The map has {km:,.1f} km of connected public streets.", km, "info")]
+        notes = [Note("streets", f"The map has {km:,.0f} km of connected public streets.", km, "info")]
         if self._generator.startswith(DOWNLOADED):
             message = f"The streets are those of {self._generator.removeprefix(DOWNLOADED)}."
             if self._cache_dir is not None and path.is_relative_to(self._cache_dir):
                 message += f" To download them again, delete {path}."
             notes.append(Note("streets_downloaded", message, level="info"))
-        if cut_off_km >= 0.05:
+        if cut_off_km >= 0.5:
             message = (
                 f"{cut_off_km:,.1f} km of streets are left out, because a car cannot both reach and leave "
                 "them within the map."
@@ -87,7 +96,9 @@ class StreetTravel:
             serious = cut_off_km > CUT_OFF_SHARE_TO_WARN * (km + cut_off_km)
             notes.append(Note("streets_cut_off", message, cut_off_km, "warning" if serious else "info"))
         if clipped := int(self._stored["clipped_ways"]):
-            message = f"{clipped:,} streets have points that the file lacks, and end where their points do."
+            message = (
+                f"The file lacks some points of {counted(clipped, 'street')}; each ends where its points do."
+            )
             notes.append(Note("streets_clipped", message, clipped, "info"))
         if self._stored["junctions_only"]:
             message = (
