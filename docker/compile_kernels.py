@@ -15,9 +15,10 @@ from numba.core.dispatcher import Dispatcher
 import odmts
 import odmts_sim
 from odmts.demo import write_demo
-from odmts.inputs import load_case
 from odmts.scenario.loading import load_scenario
-from odmts_flows.pipeline import compute_run
+from odmts.store.workspace import Workspace
+from odmts_flows.pipeline import run_scenario
+from odmts_flows.what_if import what_if
 
 LONG_ENOUGH = {"design.time_limit_s": 3600, "simulation.replications": 2}  # compiling counts as searching
 VARIANTS = [
@@ -26,17 +27,18 @@ VARIANTS = [
     {"choice.model": "rule:adopts"},
     {"design.method": "heuristic", "simulation.dispatch": "nearest-idle"},
     {"design.method": "benders", "network.hubs": 3},
+    {"network.straight_line_kph": 30},
     {"network.matrix": "matrix.csv", "simulation.ideal": True},
 ]
 
 
 def run_every_variant(folder: Path) -> None:
-    scenario_file = write_demo(folder)
+    scenario_file, workspace = write_demo(folder), Workspace(folder / "workspace")
     (folder / "rule.py").write_text("def adopts(route, trip):\n    return route.price < trip.car_cost\n")
     for changes in VARIANTS:
-        case = load_case(load_scenario(scenario_file, LONG_ENOUGH | changes), cache_dir=folder / "cache")
-        compute_run(case, workers=1)
+        case = run_scenario(load_scenario(scenario_file, LONG_ENOUGH | changes), workspace).case
         if not changes:
+            what_if(workspace, "latest")
             ids = case.network.stop_ids
             matrix = {
                 "time_s": case.network.free_flow_s.ravel(),
