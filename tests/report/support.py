@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import pandas as pd
 from typer.testing import CliRunner
 
 from odmts.design.evaluation import evaluate
@@ -27,6 +28,10 @@ def town(changes=None, *, seed=3, **shape):
 
 def with_stops(case, **columns):
     return replace(case, network=replace(case.network, stops=case.network.stops.assign(**columns)))
+
+
+def without_classes(case):
+    return replace(case, demand=case.demand.assign(**{"class": pd.Series(None, case.demand.index, "str")}))
 
 
 def store(workspace, case, legs=RING, **design):

@@ -12,7 +12,7 @@ from odmts.report.comparison import compare_runs
 from odmts.report.comparison_page import write_comparison
 from odmts.report.comparison_text import comparison_markdown
 from odmts.report.winners import gains_by_class
-from tests.report.support import RING, SHUTTLE_LINE, Page, odmts, store, town
+from tests.report.support import RING, SHUTTLE_LINE, Page, odmts, store, town, without_classes
 
 SIMULATED = {"simulation.replications": 3}
 
@@ -132,6 +132,15 @@ def test_an_edited_file_counts_as_a_difference(workspace):
     assert compare_runs(workspace, runs).settings == {
         "demand.trips (trips.csv)": ["content 11111111", "content 22222222"]
     }
+
+
+def test_a_run_with_no_classes_and_no_legs_compares_with_any_other(workspace, pair):
+    plain = store(workspace, without_classes(town(latent_share=0)), ())
+    alike, unlike = (
+        Page(write_comparison(workspace, compare_runs(workspace, [run, plain]))) for run in (plain, pair[0])
+    )
+    assert set(alike.rows("Who gains and who loses, from A to B")) == {"No class"}
+    assert "no trips in common" in unlike.text
 
 
 def test_one_run_is_no_comparison(workspace, pair):

@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from odmts.case import InputFile
 from odmts.report.export.timetable import line_patterns
 from tests.report.support import RING, SHUTTLE_LINE, odmts, store, town
 
@@ -123,6 +124,24 @@ def test_a_file_named_after_a_table_gets_that_table(workspace, run_id, tmp_path)
     assert {(row["from_hub"], row["to_hub"]) for row in csv.DictReader(path.read_text().splitlines())} == set(
         RING
     )
+
+
+def test_an_export_replaces_an_earlier_one_but_not_a_users_own_files(workspace, run_id, tmp_path):
+    for file_format in ("csv", "parquet", "gtfs") * 2:
+        odmts(workspace, "export", run_id, "--format", file_format, "--to", tmp_path / "again")
+    own = {name: tmp_path / name for name in ("stops.csv", "routes.parquet", "agency.zip")}
+    for path in own.values():
+        path.write_text("mine")
+    store(workspace, replace(town(), inputs=(InputFile("network.stops", str(own["agency.zip"]), "0", 4),)))
+    for file_format, to, fault in [
+        ("csv", tmp_path, "holds stops.csv"),
+        ("parquet", tmp_path, "holds routes.parquet"),
+        ("gtfs", own["agency.zip"], "an input of a stored run"),
+    ]:
+        assert (
+            fault in odmts(workspace, "export", run_id, "--format", file_format, "--to", to, status=2).stderr
+        )
+    assert [path.read_text() for path in tmp_path.glob("*.*")] == ["mine"] * 3
 
 
 def test_bad_requests_are_explained_and_write_nothing(workspace, run_id, tmp_path):

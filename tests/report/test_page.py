@@ -14,7 +14,7 @@ from odmts.design.results import Bounds
 from odmts.notes import Note
 from odmts.report import map_layers
 from odmts.report.page import write_report
-from tests.report.support import RING, Page, figure, odmts, store, town
+from tests.report.support import RING, Page, figure, odmts, store, town, without_classes
 
 PRICED = {
     "design.fare": 1.5,
@@ -161,14 +161,20 @@ def test_notes_files_and_the_credit_come_from_the_store(workspace):
     assert "OpenStreetMap" not in report(workspace, town()).text
 
 
+def test_an_existing_line_is_drawn_from_station_to_station_even_with_no_riders(workspace):
+    case = town()
+    rides = [(f"s{a}", f"s{b}", 9000.0 * (b - a), 10.0, "rail") for a in range(4) for b in range(a + 1, 4)]
+    rail = pd.DataFrame(rides, columns=case.network.fixed_legs.columns)
+    page = report(workspace, replace(case, network=replace(case.network, fixed_legs=rail)))
+    stations = [name["at"] for name in page.map["names"]]
+    assert [mark["at"] for mark in page.layer("Existing line")] == [stations[i : i + 2] for i in range(3)]
+    assert not page.layer("Rides on an existing line")
+
+
 def test_lesser_streets_give_way_in_a_metropolis(monkeypatch):
     monkeypatch.setattr(map_layers, "MOST_STREET_POINTS", 3)
     streets = pd.DataFrame({"street": [0, 0, 1, 1], "rank": [2, 2, 0, 0], "lat": [1, 2, 3, 4], "lon": 0})
     assert [mark["at"] for mark in map_layers.street_layer(streets).marks] == [[[[3, 0], [4, 0]]]]
-
-
-def without_classes(case):
-    return replace(case, demand=case.demand.assign(**{"class": pd.Series(None, case.demand.index, "str")}))
 
 
 SIMULATED = {"simulation.replications": 1}

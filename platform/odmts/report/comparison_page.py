@@ -10,7 +10,7 @@ import pandas as pd
 from odmts.report import comparison_text as text
 from odmts.report import map_layers
 from odmts.report.comparison import Change, Comparison
-from odmts.report.files import check_target
+from odmts.report.files import check_targets
 from odmts.report.map_layers import GREY, NAVY, ORANGE, Layer
 from odmts.report.shares import Shares, shares
 from odmts.report.stored_run import StoredRun
@@ -24,7 +24,7 @@ _COLOURS = (NAVY, "#009e73", "#b0568c", "#56b4e9", "#e69f00", "#17232e")
 def write_comparison(workspace: Workspace, comparison: Comparison, path: Path | None = None) -> Path:
     """By default the page goes beside the runs' reports."""
     if path:
-        check_target(path, workspace)
+        check_targets([path], workspace)
     run_ids = [run.run_id for run in comparison.runs]
     with workspace.read() as connection:
         runs = [StoredRun(connection, run_id) for run_id in run_ids]

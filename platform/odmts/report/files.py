@@ -1,7 +1,7 @@
 """Write a file whole or not at all."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
@@ -10,19 +10,30 @@ from odmts.errors import InputError
 from odmts.store.workspace import Workspace
 
 
-def check_target(path: Path, workspace: Workspace) -> None:
-    """Refuse a path from --to that cannot take a file, or whose file must not be replaced."""
+def check_targets(paths: Collection[Path], workspace: Workspace) -> None:
+    """Refuse paths from --to that cannot take a file, or whose files must not be replaced."""
+    kept = {workspace.database.resolve(): "the workspace's database"}
+    if any(path.exists() for path in paths):
+        inputs = workspace.query("SELECT DISTINCT path FROM inputs")["path"]
+        kept |= dict.fromkeys(map(Path, inputs), "an input of a stored run")
+    faults = dict.fromkeys(filter(None, (_fault(path, kept) for path in paths)))
+    if faults:
+        raise InputError(*(f"--to: {fault}. Nothing was written. Choose another path." for fault in faults))
+
+
+def _fault(path: Path, kept: Mapping[Path, str]) -> str | None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir():
-        raise InputError(f"--to: {path} is a folder. Name a file.")
     if not folder.is_dir():
-        raise InputError(f"--to: {folder} is a file, and a folder is needed there. Choose another path.")
+        return f"{folder} is a file, and a folder is needed there"
     if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"--to: {folder} may not be written to. Choose another path.")
-    if path.exists() and not path.is_file():
-        raise InputError(f"--to: {path} is not an ordinary file. Choose another path.")
-    if path.resolve() == workspace.database.resolve():
-        raise InputError(f"--to: {path} is the workspace's database. Choose another path.")
+        return f"{folder} may not be written to"
+    if not path.exists():
+        return None
+    if not path.is_file():
+        return f"{path} is a folder or a device, and a file is needed there"
+    # A feed that was read as a folder is recorded as one.
+    what = kept.get(path.resolve()) or kept.get(path.resolve().parent)
+    return what and f"{path} is {what}"
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 
 from odmts.report import money_tables, plan_tables, provenance, simulation_tables
 from odmts.report.answer import answer
-from odmts.report.files import check_target
+from odmts.report.files import check_targets
 from odmts.report.run_map import map_note, run_map
 from odmts.report.search import bounds_charts, search_verdict
 from odmts.report.simulation_charts import simulation_charts
@@ -17,7 +17,7 @@ from odmts.store.workspace import Workspace
 def write_report(workspace: Workspace, run_id: str, path: Path | None = None) -> Path:
     """Write the run's report from the database alone; by default into the workspace."""
     if path:
-        check_target(path, workspace)
+        check_targets([path], workspace)
     with workspace.read() as connection:
         content = _content(StoredRun(connection, run_id))
     return write_page(path or workspace.report_path(run_id), "report.html", **content)

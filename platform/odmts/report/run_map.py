@@ -15,9 +15,9 @@ FLOW_WIDTHS = (0.5, 1.3, 2.8)
 CLASS_LOOKS = (
     ("circle", "#e69f00"),
     ("square", "#009e73"),
-    ("triangle", "#b0568c"),
-    ("diamond", "#6b5b00"),
-    ("wedge", "#4a4a4a"),
+    ("triangle", "#55196b"),
+    ("diamond", "#f08fc0"),
+    ("wedge", "#6b4a00"),
 )
 
 
@@ -34,7 +34,10 @@ def run_map(run: StoredRun) -> dict[str, Any]:
             "Hub with no bus", [h for h in stops.hubs if h not in in_use], stops, in_use=False
         ),
         map_layers.leg_layer("Bus leg", legs[~legs["fixed"]], stops, colour=NAVY, full_load=load),
-        map_layers.leg_layer("Existing line", fixed, stops, colour="#17232e", full_load=load, hollow=True),
+        map_layers.leg_layer(
+            "Rides on an existing line", fixed, stops, colour="#17232e", full_load=load, hollow=True
+        ),
+        _existing_lines(run),
         _unserved(run),
         *_stops_by_class(run),
         _shuttle_flows(run),
@@ -59,6 +62,26 @@ def _leg_detail(run: StoredRun, leg: Any) -> str:
     show = run.units.show
     kind = f"{show(leg.cost, 'money')} to run" if not leg.fixed else leg.line if pd.notna(leg.line) else ""
     return f"{counted(leg.riders, 'rider')}, {show(leg.time_s, 'minutes')}\n{kind}".strip()
+
+
+def _existing_lines(run: StoredRun) -> Layer:
+    """The track from station to station: the fixed legs that no two quicker ones of their line span."""
+    legs = run.legs.loc[run.legs["fixed"], ["leg", "line", "from_hub", "to_hub", "time_s"]].fillna(
+        {"line": ""}
+    )
+    onward = legs.merge(
+        legs, left_on=["line", "to_hub"], right_on=["line", "from_hub"], suffixes=("", "_next")
+    )
+    spans = onward[["line", "from_hub", "to_hub_next"]].assign(
+        longer_s=onward[["time_s", "time_s_next"]].max(axis=1)
+    )
+    spanned = legs.merge(spans.rename(columns={"to_hub_next": "to_hub"})).query("longer_s < time_s")["leg"]
+    track, at = legs[~legs["leg"].isin(spanned)], run.stops.position
+    marks = [
+        {"at": [at[start], at[end]], "size": 2, "tip": line}
+        for line, start, end in track[["line", "from_hub", "to_hub"]].itertuples(index=False)
+    ]
+    return Layer("Existing line", "lines", {"color": "#17232e"}, marks)
 
 
 def _unserved(run: StoredRun) -> Layer:

@@ -69,7 +69,7 @@ def _digits(size: float, kind: Kind) -> str:
     if kind == "count":
         # Class shares leave fractions of riders, which matter only where they are few.
         return f"{size:,.0f}" if size >= 10 else f"{size:.1f}".removesuffix(".0")
-    if kind in ("minutes", "share") or (kind in ("distance", "hours") and size < 100):
+    if kind in ("minutes", "hours", "share") or (kind == "distance" and size < 100):
         return f"{size:,.1f}"
     return f"{size:,.0f}"
 

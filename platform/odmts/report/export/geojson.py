@@ -1,6 +1,7 @@
 """A run's geography as GeoJSON, in layers that a GIS can style."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,7 @@ def geojson_layers(run: StoredRun) -> dict[str, list[Feature]]:
     }
 
     def features(layer: str, table: pd.DataFrame, ends: list[str]) -> list[Feature]:
+        table = table.replace([math.inf, -math.inf], math.nan)
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
         return [
             {

@@ -15,7 +15,7 @@ from odmts.errors import InputError
 from odmts.notes import Note
 from odmts.report.export.geojson import geojson_layers, write_features
 from odmts.report.export.gtfs import gtfs_tables, zip_feed
-from odmts.report.files import check_target, replacing
+from odmts.report.files import check_targets, replacing
 from odmts.report.stored_run import StoredRun
 from odmts.store.lookup import resolve_run
 from odmts.store.schema import TABLES, VIEWS
@@ -59,8 +59,7 @@ def export_run(
             writers = _geojson(stored, to)
         else:
             writers = _tables(connection, stored.run_id, to, file_format)
-    for path in writers:
-        check_target(path, workspace)
+    check_targets(writers, workspace)
     for path, write in writers.items():
         with replacing(path) as draft:
             write(draft)
@@ -106,6 +105,11 @@ def _tables(connection: DuckDBPyConnection, run_id: str, to: Path, suffix: str) 
         names, paths = [to.stem], [to]
     else:
         paths = [to / f"{name}.{suffix}" for name in names]
+        if foreign := [path.name for path in paths if path.is_file() and not _is_exported(path)]:
+            raise InputError(
+                f"--to {to} holds {', '.join(foreign)}, which no export wrote and this one would replace. "
+                "Choose another folder."
+            )
     write = _write_csv if suffix == "csv" else parquet.write_table
     return {
         path: partial(
@@ -113,6 +117,17 @@ def _tables(connection: DuckDBPyConnection, run_id: str, to: Path, suffix: str) 
         )
         for name, path in zip(names, paths, strict=True)
     }
+
+
+def _is_exported(path: Path) -> bool:
+    """Every exported table starts with the column run_id."""
+    if path.suffix == ".csv":
+        with path.open("rb") as file:
+            return file.read(7) == b"run_id,"
+    try:
+        return bool(parquet.read_schema(path).names[:1] == ["run_id"])
+    except pa.ArrowInvalid:
+        return False
 
 
 def _write_csv(table: pa.Table, path: Path) -> None:

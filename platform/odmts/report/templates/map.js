@@ -35,8 +35,11 @@
     const at = (ahead, aside) => from.add(along.multiplyBy(ahead)).add(L.point(-along.y, along.x).multiplyBy(aside + 0.7));
     const start = Math.min(gap, length / 4);
     const end = length - start;
-    const neck = end - Math.min(11 + 1.3 * width, (end - start) / 2);
-    return [at(start, 0), at(end, 0), at(neck, 1.4 * width + 5), at(neck, width), at(start, width)];
+    const head = Math.min(11 + 1.3 * width, (end - start) / 2);
+    const barb = (neck) => [at(neck, 1.4 * width + 5), at(neck, width)];
+    // Heads crowd each other at a busy hub, so a long leg shows its direction halfway too.
+    const halfway = length > 90 ? [at(0.55 * length + 0.6 * head, width), ...barb(0.55 * length)] : [];
+    return [at(start, 0), at(end, 0), ...barb(end - head), ...halfway, at(start, width)];
   };
 
   const Arrow = L.Polygon.extend({
