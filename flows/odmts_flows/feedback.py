@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 from odmts.case import Case
@@ -44,7 +45,8 @@ def later_rounds(first: Run, compute: Callable[[Case, str], Run]) -> Iterator[Ru
             yield baseline
             verdict = _verdict(baseline, latest)
         note = Note(TOPIC, f"Feedback: round {number} {ending}. {verdict}", number, "info")
-        yield replace(latest, run_notes=(*latest.run_notes, note))
+        # Dated now, so that the result and not the baseline is the `latest` run.
+        yield replace(latest, run_notes=(*latest.run_notes, note), created_at=datetime.now(UTC))
         return
 
 

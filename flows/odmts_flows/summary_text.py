@@ -6,19 +6,12 @@ from duckdb import DuckDBPyConnection
 from rich.console import RenderableType
 from rich.text import Text
 
-from odmts.replications import METRICS
-from odmts.report.units import Kind, Units, counted
+from odmts.report.metrics import kind_of, label_of
+from odmts.report.units import Units, counted
 from odmts.store.restoring import records, restore_scenario, rows_of, run_row
 from odmts_flows.terminal import plain, table
 
 _MOST_LEGS = 30
-_KINDS: dict[str, Kind] = {
-    "count": "count",
-    "s": "minutes",
-    "km": "distance",
-    "money": "money",
-    "share": "share",
-}
 _SIMULATED = (
     "adopting_riders",
     "travel_time_s",
@@ -182,10 +175,10 @@ def _simulation(connection: DuckDBPyConnection, run: dict[str, Any], units: Unit
         found = simulated.get(metric)
         if not found or not (found["mean"] or planned.get(metric)):
             continue
-        kind = _KINDS[METRICS[metric].unit]
+        kind = kind_of(metric)
         rows.append(
             [
-                METRICS[metric].label,
+                label_of(metric),
                 units.show(planned.get(metric), kind),
                 units.show(found["mean"], kind),
                 # None of these can be negative, though a symmetric interval can.

@@ -21,6 +21,11 @@ def refuse_over(count: float, limit: int, *, what: str, source: str, remedy: str
         raise InputError(f"{source}: {shown} {what} are more than the limit of {limit:,}. {remedy}")
 
 
+def check_trips(count: int, source: str) -> None:
+    remedy = "Add up the riders of like trips, or take a sample and set demand.multiplier."
+    refuse_over(count, MAX_TRIPS, what="trips", source=source, remedy=remedy)
+
+
 def check_stops_in_use(count: int) -> None:
     """The two travel matrices grow with the square of the stops, so the machine's memory limits them too."""
     remedy = "Study a smaller area, or list fewer stops."

@@ -2,6 +2,7 @@ import io
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from openpyxl import Workbook
 
@@ -89,6 +90,7 @@ def test_a_column_of_addresses_gives_way_to_the_coordinates(town):
 def test_the_file_shows_what_its_marks_mean(town, separator, values, riders):
     case = town.load(trips=trips_with("riders", *values, separator=separator))
     assert case.demand["riders"].tolist() == riders
+    assert ("is read as 1250" in warnings(case)) == (1250 in riders)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +98,7 @@ def test_the_file_shows_what_its_marks_mean(town, separator, values, riders):
     [
         (trips_with("riders", "1,250"), "Write 1250 for the one, or 1.25 for the other"),
         (trips_with("riders", "1.234", separator=";"), "Write 1234 for the one, or 1.2340 for the other"),
+        (trips_with("riders", "1.125", "2,5"), "row 2: riders is '1.125': the file does not show"),
         (trips_with("riders", "2", ""), "row 3: riders is empty"),
         (trips_with("riders", "NaN"), "a number is needed"),
         (trips_with("riders", "1e999"), "not a number"),
@@ -254,6 +257,19 @@ def test_zones_as_shapes_in_any_projection(town):
     for name in ("zones.geojson", "zones.shp"):
         case = town.load({"demand.zones": name}, zone_trips=TABLES["zone_trips"])
         assert ends(case) == [("131", "145"), ("007", "131")]
+
+
+def test_a_very_long_cell_is_no_obstacle(town):
+    assert (
+        len(town.load(trips=f"origin,destination,outline\n131,145,{'1 2 ' * 400_000}\n145,131\n").demand) == 2
+    )
+
+
+def test_a_timestamp_at_midnight_in_a_workbook(town):
+    stamps, data = pd.to_datetime(["2025-03-04 23:30", "2025-03-05 00:00"]), io.BytesIO()
+    pd.DataFrame({"origin": 131, "destination": 145, "departure": stamps}).to_excel(data)
+    case = town.load({"period.end": "1:00"}, trips=data.getvalue())
+    assert case.demand["clock_s"].tolist() == [23.5 * 3600, 0]
 
 
 def test_a_square_of_riders(town):

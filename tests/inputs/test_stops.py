@@ -28,11 +28,11 @@ def test_a_feed_is_found_zipped_or_not_and_in_a_subfolder(town, inside, packed):
 
 def test_coordinates_snap_to_platforms_and_never_to_a_station_or_its_entrance(town):
     stops = FEED_HEADER + (
-        "S,Station,42.3,-83.7,1,\nP,Platform,42.3004,-83.7,0,S\nE,Entrance,42.3,-83.7,2,S\n"
-        "N,Stairs,,,3,S\nB,Bus,42.25,-83.7,,\nX,Unbuilt,0,0,,\n"
+        "9,Station,42.3,-83.7,1,\nP,Platform,42.3004,-83.7,0.0,9.0\nE,Entrance,42.3,-83.7,2,9\n"
+        "N,Stairs,,,3,9\nB,Bus,42.25,-83.7,,\nX,Unbuilt,0,0,,\n"
     )
     case = town.load(
-        {"network.stops": town.write("feed.zip", zipped({"stops.txt": stops})), "network.hubs": ["S"]},
+        {"network.stops": town.write("feed.zip", zipped({"stops.txt": stops})), "network.hubs": ["9"]},
         trips="from_lat,from_lng,to_lat,to_lng\n42.3,-83.7,42.25,-83.7\n",
     )
     assert ends(case) == [("P", "B")]
@@ -110,11 +110,11 @@ def test_a_town_on_the_equator_may_have_a_stop_at_zero_zero(town):
 
 
 def test_the_scenario_maps_other_column_names(town):
-    names = {"stop_id": "Código", "stop_lat": "Norte", "stop_lon": "Este", "hub_id": "Terminal"}
+    names = {"stop_id": "Código", "stop_lat": "Norte", "stop_lon": "Este"}
     case = town.load(
         {"network.columns": names},
         stops=[["codigo", "id", "NORTE", "este"], *STOPS[1:]],
-        hubs=[["Terminal"], *TABLES["hubs"][1:]],
+        hubs=[["Código"], *TABLES["hubs"][1:]],
     )
     assert case.network.hubs == ("145", "131", "007")
     assert case.network.stops["lat"][0] == 42.242317

@@ -28,6 +28,14 @@ def test_rows_split_by_class_unrounded_unless_they_say_what_they_are():
     assert notes == ()
 
 
+def test_a_share_counts_against_the_column_latent_only_when_asked():
+    rows, changes = demand(["high", "high"], [True, False]), {"classes.high.transit_share": 0.25}
+    trips, [note] = split_trips(rows, build_scenario({}, changes))
+    assert trips["riders"].tolist() == [3, 3] and "demand.resplit" in note.message
+    trips, notes = split_trips(rows, build_scenario({}, changes | {"demand.resplit": True}))
+    assert (trips["riders"].tolist(), notes) == ([0.75, 2.25, 0.75, 2.25], ())
+
+
 def test_a_misspelt_class_in_the_scenario_is_pointed_out():
     _, [note] = split_trips(demand(["middle"], [None]), build_scenario({}, {"classes.midle.alpha": 2}))
     assert "'midle'" in note.message and "Did you mean 'middle'?" in note.message

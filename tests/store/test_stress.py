@@ -15,7 +15,7 @@ import duckdb
 import numpy as np
 import pytest
 
-from odmts.store import workspace as workspace_module
+from odmts.store import database
 from odmts.store.errors import StoreError
 from odmts.store.staging import new_database
 from odmts.store.workspace import Workspace
@@ -59,7 +59,7 @@ def test_what_an_analyst_has_written_is_seen_and_kept(workspace):
 def test_a_run_goes_in_if_the_analyst_leaves_in_time(workspace, monkeypatch):
     workspace.save(full_run())
     with analyst(workspace.database, read_only=True) as holder:
-        monkeypatch.setattr(workspace_module.time, "sleep", lambda _: holder.communicate())
+        monkeypatch.setattr(database, "sleep", lambda _: holder.communicate())
         assert Workspace(workspace.path, patience_s=60).save(full_run()) == ()
     assert len(counts_in_file(workspace)) == 2
 

@@ -24,6 +24,8 @@ def assert_same(restored, original, where="run"):
     """Compare every field, so that one that is added to a result and not stored fails here."""
     if isinstance(original, pd.DataFrame):
         assert set(restored.columns) == set(original.columns), where
+        if "metric" in original:  # the order of metrics means nothing
+            original = original.sort_values(list(restored.columns))
         pd.testing.assert_frame_equal(
             restored[original.columns], original.reset_index(drop=True), check_exact=True, obj=where
         )

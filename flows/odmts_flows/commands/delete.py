@@ -15,7 +15,7 @@ _DAY_S = 86_400
 def command(
     runs: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[RUN]...", help="Ids, their starts, or 'latest'.", show_default=False),
+        typer.Argument(metavar="RUN", help="Ids, their starts, or 'latest'.", show_default=False),
     ] = None,
     older_than_days: Annotated[
         float | None, typer.Option(min=0, metavar="N", help="Only runs made over N days ago.")

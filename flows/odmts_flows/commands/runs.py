@@ -28,7 +28,7 @@ _RUNS = """
 def command(
     run: Annotated[
         str | None,
-        typer.Argument(metavar="[RUN]", help="Show this run's summary instead.", show_default=False),
+        typer.Argument(metavar="RUN", help="Show this run's summary instead.", show_default=False),
     ] = None,
     workspace_dir: WorkspaceOption = None,
     as_json: JsonOption = False,

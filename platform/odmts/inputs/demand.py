@@ -89,8 +89,7 @@ def _check_count(table: Table) -> None:
         raise InputError(
             f"{table.source} has no trips. Fill in the table, or name another file in demand.trips."
         )
-    remedy = "Add up the riders of like trips, or take a sample and set demand.multiplier."
-    limits.refuse_over(len(table), limits.MAX_TRIPS, what="trips", source=table.source, remedy=remedy)
+    limits.check_trips(len(table), table.source)
 
 
 def _note_read(table: Table, riders: float) -> None:
@@ -178,10 +177,9 @@ def _census(table: Table, zones: Zones | None, scenario: Scenario) -> Demand | N
         f"home or work is in no zone of {zones.lookup.source}; {counted(jobs[outside].sum().sum(), 'rider')}"
     )
     table.leave_out(outside, "trips_outside_zones", "trip", why)
+    ends, inside = ends[~outside], jobs[~outside]
     rows = pd.concat(
-        ends.assign(riders=jobs[band], **{"class": pd.Series(name, ends.index, "str")})[
-            ~outside & (jobs[band] > 0)
-        ]
+        ends.assign(riders=inside[band], **{"class": pd.Series(name, ends.index, "str")})[inside[band] > 0]
         for band, name in bands.items()
     )
     table.leave_out(~outside & (jobs.sum(axis="columns") == 0), "trips_without_riders", "trip", "no riders")

@@ -10,6 +10,8 @@ from odmts.scenario.tables.times import UNIVERSAL, in_time_zone
 
 def departures_of(table: Table, demand: DemandSection) -> pd.Series:
     """Seconds after midnight; NaN for a trip that may depart at any time."""
+    if not table.has("departure") and not table.has("date"):
+        return pd.Series(float("nan"), index=table.cells.index)
     times = table.times("departure")
     late = times["seconds"] >= (LATEST_HOUR + 1) * 3600
     table.fault(late, "departure", "this is not a time of day. Write hours, then minutes, as in 18:05.")

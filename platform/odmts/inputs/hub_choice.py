@@ -30,7 +30,7 @@ def choose_hubs(network: Network, trips: pd.DataFrame, count: int, range_km: flo
     clients = np.concatenate([origin, destination + stops])
     load = np.bincount(clients, np.tile(riders, 2), 2 * stops)
     load_on_bus = np.bincount(clients, np.tile(riders * needs_bus, 2), 2 * stops)
-    busy = load[:stops] + load[stops:]
+    busy = (load[:stops] + load[stops:]).astype(float)
 
     given = network.rows_of(network.hubs)
     free = np.setdiff1d(np.arange(stops), given)
@@ -39,7 +39,7 @@ def choose_hubs(network: Network, trips: pd.DataFrame, count: int, range_km: flo
             f"network.hubs = {count}: the trips have only {counted(len(free), 'stop')} to choose from. "
             "Ask for fewer hubs, or list their ids."
         )
-    most = max(min(MOST_CANDIDATES, MOST_CELLS // np.count_nonzero(load)), 2 * count)
+    most = max(min(MOST_CANDIDATES, MOST_CELLS // int(np.count_nonzero(load))), 2 * count)
     sites = np.concatenate([given, _candidates(free, busy, network.distance_km, most)])
     km = np.vstack([network.distance_km[:, sites], network.distance_km[sites].T])[load > 0]
     cost = load[load > 0, None] * (km + np.minimum(km, SHUTTLE_START_KM))

@@ -1,5 +1,7 @@
 """Read the hubs that the user names."""
 
+from dataclasses import replace
+
 from odmts.errors import InputError
 from odmts.inputs import layouts
 from odmts.inputs.sources import Sources
@@ -16,8 +18,9 @@ def read_hubs(sources: Sources, stops: Lookup) -> list[str]:
     if isinstance(network.hubs, int):
         return []
     if isinstance(network.hubs, str):
-        table = sources.table("network.hubs", network.hubs, layouts.HUBS)
-        count, ids = len(table), stops.resolve(table, "hub_id").dropna().tolist()
+        names = (network.columns.get("stop_id") or "stop_id", *layouts.HUBS.fields["stop_id"])
+        table = sources.table("network.hubs", network.hubs, replace(layouts.HUBS, fields={"stop_id": names}))
+        count, ids = len(table), stops.resolve(table, "stop_id").dropna().tolist()
     else:
         count = len(network.hubs or ())
         ids = [

@@ -49,12 +49,7 @@ STOPS = Layout(
     renaming_key="network.columns",
     ranked=True,
 )
-HUBS = Layout(
-    {"hub_id": ("stop_id", *STOP_ID, "hub", "hubs")},
-    required=("hub_id",),
-    renaming_key="network.columns",
-    ranked=True,
-)
+HUBS = Layout({"stop_id": (*STOP_ID, "hub_id", "hub", "hubs")}, required=("stop_id",), ranked=True)
 TRIPS = Layout(
     _end("origin", ORIGIN)
     | _end("destination", DESTINATION)

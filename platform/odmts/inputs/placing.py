@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from odmts import limits
 from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.demand import ENDS, Demand
@@ -88,7 +89,10 @@ def place_demand(demand: Demand, stops: pd.DataFrame, max_walk_m: float, finding
             *left_out,
         )
     rows = rows.loc[kept, DEMAND_COLUMNS]
-    return _merged(rows) if demand.from_census else rows
+    if demand.from_census:
+        rows = _merged(rows)
+        limits.check_trips(len(rows), demand.source)
+    return rows
 
 
 def _check_orientation(places: Floats, walks: Walks, what: str) -> None:

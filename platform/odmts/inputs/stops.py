@@ -1,7 +1,6 @@
 """The stops of all the scenario's tables and feeds, under ids that tell them apart."""
 
 from dataclasses import dataclass, field
-from pathlib import PurePath
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from odmts.inputs import layouts
 from odmts.inputs.sources import Sources, each_name
 from odmts.network.geodesy import great_circle_km
 from odmts.scenario.findings import Findings
-from odmts.scenario.gtfs import Feed
+from odmts.scenario.gtfs import Feed, label_of
 from odmts.scenario.stops import stops_of
 from odmts.scenario.tables.ids import Lookup
 from odmts.scenario.tables.places import SAME_PLACE_KM
@@ -32,15 +31,13 @@ class Stops:
 
     def with_stations(self, stations: pd.DataFrame, feed: Feed) -> tuple["Stops", dict[str, str]]:
         """Add a rail feed's stations, and give the id that each has now. The other stops keep theirs."""
+        places = {stop.stop_id: (stop.lat, stop.lon) for stop in self.frame.itertuples()}
         ids = {}
-        places = self.frame.set_index("stop_id")[["lat", "lon"]]
         for id_, lat, lon in stations[["stop_id", "lat", "lon"]].itertuples(index=False):
-            label = feed.label
-            ids[id_] = f"{label}/{id_}" if id_ in self.renamed else id_
-            while (
-                ids[id_] in places.index and great_circle_km(*places.loc[ids[id_]], lat, lon) > SAME_PLACE_KM
-            ):
-                ids[id_], label = f"{label}/{id_}", f"{label}+"
+            new = f"{feed.label}/{id_}" if id_ in self.renamed else id_
+            while new in places and great_circle_km(lat, lon, *places[new]) > SAME_PLACE_KM:
+                new = f"{feed.label}/{new}"
+            ids[id_] = new
         _note_renamed({old: [new] for old, new in ids.items() if old != new}, feed.findings)
         added = stations[STOP_COLUMNS].assign(stop_id=stations["stop_id"].map(ids), walkable=True)
         frame = pd.concat([self.frame, added]).drop_duplicates("stop_id", ignore_index=True)
@@ -57,7 +54,7 @@ def read_stops(sources: Sources) -> Stops | None:
     if len(frames) < len(names):
         return None
     every = pd.concat(frames, ignore_index=True)
-    renamed = _rename_clashes(every, sources.findings)
+    renamed = _rename_clashes(every, sources.findings) if len(names) > 1 else {}
     again = every["stop_id"].duplicated()
     message = f"{counted(again.sum(), 'stop')} with the same id and place in two files, kept once."
     sources.findings.note("stops_repeated", message, int(again.sum()), "info")
@@ -77,8 +74,8 @@ def _read_one(sources: Sources, name: str) -> pd.DataFrame:
 
 
 def _labels(names: tuple[str, ...]) -> list[str]:
-    """Each file's name up to its first dot; with its place in the list where two are alike."""
-    stems = [PurePath(name.replace("\\", "/")).name.partition(".")[0] or "feed" for name in names]
+    """Each file's label, with its place in the list where two are alike."""
+    stems = [label_of(name) for name in names]
     return [f"{stem}-{at}" if stems.count(stem) > 1 else stem for at, stem in enumerate(stems, start=1)]
 
 

@@ -1,6 +1,5 @@
 """A GTFS feed as agencies publish it: zipped or a folder, perhaps inside another folder."""
 
-import re
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
@@ -27,11 +26,16 @@ def is_feed(path: Path) -> bool:
     return zipfile.is_zipfile(path) and any(map(_is_stops_file, archive_members(path, path.name)))
 
 
+def label_of(name: str) -> str:
+    """A file's name up to its first dot."""
+    return PurePosixPath(name.replace("\\", "/")).name.partition(".")[0] or "feed"
+
+
 class Feed:
     def __init__(self, path: Path, findings: Findings | None = None) -> None:
         self.path = path
         self.findings = findings or Findings()
-        self.label = re.sub(r"(?i)(\.gtfs)?(\.zip)?$", "", path.resolve().name, count=1) or "feed"
+        self.label = label_of(path.name)
         names = _files_below(path) if path.is_dir() else list(archive_members(path, path.name))
         roots = sorted((PurePosixPath(name).parent for name in names if _is_stops_file(name)), key=_depth)
         if not roots:

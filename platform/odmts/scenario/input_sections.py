@@ -13,7 +13,7 @@ from odmts.scenario.section import Section, StopId
 DAY_S = 86_400.0
 
 Files = str | Annotated[tuple[str, ...], Field(min_length=1)]
-NetworkField = Literal["stop_id", "stop_name", "stop_lat", "stop_lon", "hub_id"]
+NetworkField = Literal["stop_id", "stop_name", "stop_lat", "stop_lon"]
 DemandField = Literal[
     "origin", "destination", "origin_lat", "origin_lon", "destination_lat", "destination_lon",
     "riders", "class", "latent", "departure", "zone_id", "zone_lat", "zone_lon",
@@ -84,9 +84,7 @@ class NetworkSection(Section):
     nominatim_url: str | None = Field(
         None, description="Where a place is looked up; else `ODMTS_NOMINATIM_URL`, else the public server"
     )
-    columns: dict[NetworkField, str] = Field(
-        {}, description="Your names for the columns of the stops and hubs tables"
-    )
+    columns: dict[NetworkField, str] = Field({}, description="Your names for the columns of the stops table")
 
     @field_validator("hubs", mode="before")
     @classmethod
@@ -113,6 +111,9 @@ class DemandSection(Section):
     )
     stop_classes: str | None = Field(
         None, description="A table of `stop_id, class`: a trip with no class takes its destination's"
+    )
+    resplit: bool = Field(
+        False, description="Ignore the column `latent`, and split every trip by its class's `transit_share`"
     )
     multiplier: float = Field(1, gt=0, description="Multiplies every trip's riders")
     max_walk_m: float = Field(800, gt=0, description="The longest way from a coordinate or zone to its stop")

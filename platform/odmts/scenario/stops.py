@@ -3,7 +3,7 @@
 import pandas as pd
 
 from odmts import limits
-from odmts.scenario.tables.ids import own_ids
+from odmts.scenario.tables.ids import Lookup, own_ids
 from odmts.scenario.tables.places import coordinates, one_row_an_id
 from odmts.scenario.tables.table import Table
 
@@ -25,14 +25,18 @@ def stops_of(table: Table, *, published: bool) -> pd.DataFrame:
     places = coordinates(table, "stop_lat", "stop_lon", optional=published)
     if published:
         table = table.leave_out(places["lat"].isna(), "stops_without_place", "stop", "no coordinates")
+    ids, parents = own_ids(table, "stop_id"), table.text("parent_station")
+    known = Lookup(ids, "stop", table.source)
     stops = pd.DataFrame(
         {
-            "stop_id": own_ids(table, "stop_id"),
+            "stop_id": ids,
             "name": table.text("stop_name"),
             "lat": places["lat"],
             "lon": places["lon"],
             "is_station": kind == STATION,
-            "parent_station": table.text("parent_station"),
+            "parent_station": parents.map({id_: known.find(id_) or id_ for id_ in parents.unique()}).astype(
+                "str"
+            ),
         },
         index=table.cells.index,
     )

@@ -33,7 +33,9 @@ def split_trips(demand: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame,
     codes, names = pd.factorize(rows["class"])  # no class has the code −1, and so the last share
     by_class = np.array([*(scenario.classes[name].transit_share for name in names), 1.0])[codes]
     stated = rows["latent"].to_numpy(float, na_value=np.nan)
-    core_share = np.where(np.isnan(stated), by_class, 1 - stated)
+    is_split = np.isnan(stated) | scenario.demand.resplit
+    core_share = np.where(is_split, by_class, 1 - stated)
+    notes += _idle_shares(set(names) - set(rows["class"][is_split].unique()), scenario)
     riders = rows["riders"].to_numpy()[:, None] * np.column_stack([core_share, 1 - core_share])
     row, latent = np.nonzero(riders > 0)
     trips = rows.take(row).reset_index(drop=True).assign(latent=latent == 1, riders=riders[row, latent])
@@ -53,6 +55,19 @@ def _outside_period(demand: pd.DataFrame, outside: pd.Series, scenario: Scenario
     count, riders = int(outside.sum()), demand["riders"][outside].sum()
     what = f"{counted(count, 'trip')} with {counted(riders, 'rider')}"
     return Note("trips_outside_period", f"{what} left out: departing outside the period {hours}.", count)
+
+
+def _idle_shares(never_split: set[str], scenario: Scenario) -> list[Note]:
+    """Warn of a transit share that the user changed, in a class whose every row says what it is."""
+    return [
+        Note(
+            "transit_share_unused",
+            f"The transit_share of the class {quoted(name)} has no effect, because the column latent says "
+            "which of its trips drive. Set demand.resplit = true to split them by the share.",
+        )
+        for name in sorted(never_split)
+        if scenario.classes[name].transit_share != DEFAULT_CLASSES.get(name, {}).get("transit_share", 1)
+    ]
 
 
 def _check_classes(demand: pd.DataFrame, scenario: Scenario) -> list[Note]:

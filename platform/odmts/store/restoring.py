@@ -135,12 +135,16 @@ def _design(connection: DuckDBPyConnection, row: dict[str, Any]) -> Design:
 
 
 def _replications(connection: DuckDBPyConnection, row: dict[str, Any]) -> Replications:
+    """Each table starts with the columns that tell its rows apart, so those are what sorts it."""
     return Replications(
         count=row["replications"],
         seconds=row["simulation_s"],
         shuttles=row["shuttles"],
         notes=_notes(connection, row["run_id"], "simulation"),
-        **{name: _frame(connection, table, row["run_id"]) for name, table in SIMULATION_TABLES.items()},
+        **{
+            name: _frame(connection, table, row["run_id"], order="ALL")
+            for name, table in SIMULATION_TABLES.items()
+        },
     )
 
 
@@ -156,9 +160,8 @@ def _in_order(connection: DuckDBPyConnection, table: str, run_id: str, by: str =
     return _frame(connection, table, run_id, order=by).drop(columns=by)
 
 
-def _frame(connection: DuckDBPyConnection, table: str, run_id: str, order: str = "") -> pd.DataFrame:
-    """With no `order`, rows come as they were stored."""
-    query = f"SELECT * EXCLUDE (run_id) FROM {table} WHERE run_id = ? {order and f'ORDER BY {order}'}"
+def _frame(connection: DuckDBPyConnection, table: str, run_id: str, order: str) -> pd.DataFrame:
+    query = f"SELECT * EXCLUDE (run_id) FROM {table} WHERE run_id = ? ORDER BY {order}"
     frame = connection.sql(query, params=[run_id]).to_arrow_table().to_pandas()
     whole_numbers = dict.fromkeys(frame.select_dtypes("int32").columns, "int64")
     return frame.astype(whole_numbers | _MAY_BE_MISSING.get(table, {}))

@@ -8,6 +8,7 @@ from odmts_sim.shuttles.forecast import HORIZON_S
 
 ZONE_SHARE = 0.3  # of the longest wait: the drive from a zone's centre to its edge
 SMALLEST_ZONE_S = 60.0
+STANDBY = 0.5  # rounds up to one, so that a fleet with shuttles to spare also covers quiet zones
 SHUTTLES_PER_PICKUP = 0.25  # expected within the horizon; more only adds empty km
 
 
@@ -24,7 +25,7 @@ class TowardDemand:
         last_stops = fleet.calls[np.arange(fleet.size), fleet.call_counts - 1, STOP].astype(np.int64)
         ends_in = self.zone_of[np.where(fleet.call_counts > 0, last_stops, fleet.place)]
         demand = np.bincount(self.zone_of, expected, len(self.centres))
-        owed = demand * min(fleet.size / demand.sum(), SHUTTLES_PER_PICKUP)
+        owed = np.minimum(demand / demand.sum() * fleet.size, STANDBY + SHUTTLES_PER_PICKUP * demand)
         spare = np.bincount(ends_in, minlength=len(self.centres)) - owed
 
         moves = []

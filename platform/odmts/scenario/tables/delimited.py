@@ -91,7 +91,8 @@ def _pads_quotes(data: bytes, separator: str) -> bool:
 
 
 def _read_irregular(data: bytes, separator: str, width: int, first_row: int, source: str) -> pd.DataFrame:
-    parts, faults = [text_frame([], [], width)], []
+    parts = [text_frame([], [], width)]
+    faults: list[str] = []
     numbered = _rows(data, separator, first_row, width, source)
     while batch := dict(islice(numbered, BATCH_ROWS)):
         parts.append(text_frame(list(batch.values()), list(batch), width))
@@ -113,6 +114,7 @@ def _rows(
     data: bytes, separator: str, first_row: int, width: int, source: str
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row with the line on which it starts. A stray quote must not swallow the rows after it."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(data)))  # a cell may hold a zone's whole outline
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = first_row

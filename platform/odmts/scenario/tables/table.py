@@ -87,27 +87,32 @@ class Table:
         codes, distinct = pd.factorize(self.text(field))
         texts = tidy_numbers(pd.Series(distinct))
         either_way = texts.str.fullmatch(EITHER_WAY).to_numpy()
-        mark = self._decimal_mark(texts) if either_way.any() else "."
+        mark = self._decimal_mark(texts, texts[either_way]) if either_way.any() else "."
+        values = parse_numbers(texts, mark)
         if mark is None:
             self.fault(pd.Series(either_way[codes], index=self.cells.index), field, _say_which)
-        values: Floats = parse_numbers(texts, mark)[codes]
-        return values
+        elif (thousands := either_way & (abs(values) >= 1000)).any():
+            self.findings.note(
+                "thousands_marks",
+                f"{self.source}: {quoted(texts[thousands].iloc[0])} in {self.columns[field]} is read as "
+                f"{values[thousands][0]:.0f}, since the file's other numbers have the decimal mark '{mark}'.",
+            )
+        return values[codes]
 
     def _empty_among(self, rows: pd.Series, field: str) -> pd.Series:
         return rows & self.is_empty(field) if rows.any() else rows
 
-    def _decimal_mark(self, texts: pd.Series) -> Mark | None:
+    def _decimal_mark(self, texts: pd.Series, in_doubt: pd.Series) -> Mark | None:
         """By the column's other values, else the other columns, else the custom of the file's format."""
-        if self.separator is None and not texts.str.contains(",", regex=False).any():
-            return "."
+        marks_in_doubt = set(in_doubt.str[-4])
         shown = marks_shown(texts)
-        if not shown and self.separator == "," and not texts.str.contains(",", regex=False).any():
-            return "."
+        if self.separator in (None, ",") and "." in marks_in_doubt:  # these formats write a decimal point
+            return None if "," in shown or ("," in marks_in_doubt and not shown) else "."
         shown = shown or marks_shown(pd.Series(self.cells[:SAMPLE_ROWS].to_numpy().ravel(), dtype="str"))
         if shown:
             return shown.pop() if len(shown) == 1 else None
         usual: Mark = "," if self.separator == ";" else "."
-        return None if texts.str.contains({",": ".", ".": ","}[usual], regex=False).any() else usual
+        return usual if marks_in_doubt == {usual} else None
 
     def flags(self, field: str) -> pd.Series:
         """True, false, or missing for an empty cell."""

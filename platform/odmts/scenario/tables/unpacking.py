@@ -44,9 +44,9 @@ def unpacked_bytes(path: Path, source: str) -> bytes:
         start = file.peek(8)
         opener = next((opener for magic, opener in PACKERS.items() if start.startswith(magic)), None)
         if opener is None:
-            return file.read()
+            return bytes(file.read())
         with opener(file) as stream:
-            data: bytes = stream.read(CHUNK_BYTES)
+            data = bytes(stream.read(CHUNK_BYTES))
             if len(data) < CHUNK_BYTES:
                 return data
             # Measure a large file first, so that one past the limit is never held in memory.
@@ -55,8 +55,7 @@ def unpacked_bytes(path: Path, source: str) -> bytes:
                 if not stream.read(CHUNK_BYTES):
                     break
             stream.seek(0)
-            data = stream.read()
-            return data
+            return bytes(stream.read())
 
 
 def archive_members(file: Path | io.BytesIO, source: str) -> dict[str, int]:

@@ -85,6 +85,12 @@ def _sheets(data: bytes, source: str, wanted: str | None) -> dict[str, list[list
 def _cells(header: list[str], rows: Sequence[Sequence[Any]], start: int, source: str) -> Cells:
     check_rows(len(rows) - start, source)
     texts = [list(map(_text, row)) for row in rows[start:]]
+    for at, column in enumerate(zip(*rows[start:], strict=True)):
+        if {datetime.date, datetime.datetime} <= set(
+            map(type, column)
+        ):  # a stamp at midnight comes as a date
+            for text, value in zip(texts, column, strict=True):
+                text[at] += " 00:00:00" * (type(value) is datetime.date)
     body: pd.DataFrame = text_frame(texts, range(start + 1, len(rows) + 1), len(header))
     above = sum(any(cell != "" for cell in row) for row in rows[: max(start - 1, 0)])
     return Cells(header, body, source, rows_above=above)
