@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 
 from odmts.store import database
+from odmts.store.connections import log_of
 from odmts.store.errors import StoreError
 from odmts.store.staging import new_database
 from odmts.store.workspace import Workspace
@@ -99,6 +100,17 @@ def test_a_draft_is_not_cleared_away_while_it_is_written(workspace):
     with new_database(pending / "draft.duckdb", pending):
         workspace.query("FROM runs")
         assert len(list(pending.iterdir())) == 1
+
+
+def test_half_a_transaction_in_the_log_is_cleared_away(workspace):
+    workspace.save(full_run())
+    before = counts_in_file(workspace)
+    dies = "import duckdb, os, sys; c = duckdb.connect(sys.argv[1]); c.sql('DELETE FROM routes'); os._exit(0)"
+    subprocess.run([sys.executable, "-c", dies, workspace.database], check=True)
+    log = log_of(workspace.database)
+    log.write_bytes(log.read_bytes()[:-5])
+    assert counts_seen(workspace) == before
+    assert not log.exists()
 
 
 def test_fifty_kills_leave_every_earlier_run_whole(tmp_path):

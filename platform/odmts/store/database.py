@@ -80,7 +80,8 @@ class Database:
         """Clear up after killed commands, and move the waiting runs in."""
         remove_unfinished(self.pending_dir)
         if self.file.exists() and log_of(self.file).exists():
-            self._try(lambda connection: connection.execute("CHECKPOINT"), 0)
+            # Unless forced, DuckDB keeps a log that holds only half a transaction.
+            self._try(lambda connection: connection.execute("PRAGMA force_checkpoint; CHECKPOINT"), 0)
         while self.waiting_files():
             if fault := self._try(self._take_in_waiting, wait_s):
                 return fault
