@@ -36,3 +36,27 @@ def test_nothing_is_overwritten(tmp_path):
     assert "exists" in call("init", tmp_path, status=2).stderr
     assert "is a file" in call("init", tmp_path / "scenario.toml", status=2).stderr
     assert (tmp_path / "scenario.toml").read_text() == "# mine"
+
+
+def test_a_feed_unpacked_into_the_folder_a_matrix_and_a_stranger(tmp_path):
+    files = {
+        "stops.txt": as_text(STOPS),
+        "routes.txt": "route_id,route_type\nA,1\n",
+        "transfers.txt": "from_stop_id,to_stop_id,transfer_type\n131,145,0\n",
+        "od matrix.csv": as_text(TABLES["trips"]),
+        "skim.csv": "from,to,minutes\n131,145,20\n145,131,21\n",
+        "budget.csv": "item,cost\nbus,1\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    said = call_json("init", tmp_path)
+    assert said["keys"] == {
+        "network.stops": ".",
+        "network.hubs": 8,
+        "network.matrix": "skim.csv",
+        "demand.trips": "od matrix.csv",
+    }
+    rail, stranger = said["to_do"]
+    assert 'fixed_legs = "."' in rail and "budget.csv" in stranger
+    check = ("check", tmp_path / "scenario.toml", "--workspace", tmp_path / "w", "--set", "network.hubs=2")
+    assert call_json(*check)["riders"] == 15

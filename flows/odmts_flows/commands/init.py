@@ -34,8 +34,13 @@ def command(folder: FolderArgument, place: PlaceOption = None, as_json: JsonOpti
         raise InputError(f"{folder} is a file. Name a folder.")
     folder.mkdir(parents=True, exist_ok=True)
 
-    files = discover(folder)
-    values, to_do = _first_values(files, place)
+    found = discover(folder)
+    values, to_do = _first_values(found.files, place)
+    if feeds := found.rail_feeds:
+        keep = as_toml(feeds if len(feeds) > 1 else feeds[0])
+        to_do.append(f"To keep the existing rail lines, set fixed_legs = {keep} under [network].")
+    if found.unrecognised:
+        to_do.append(f"Not recognised, so not used: {', '.join(found.unrecognised)}. Name any that you need.")
     with path.open("x", encoding="utf-8", errors="replace") as file:
         file.write(scenario_text({"name": folder.resolve().name or "scenario", **values}))
     if as_json:
@@ -61,18 +66,18 @@ def _first_values(files: dict[str, list[str]], place: str | None) -> tuple[dict[
             to_do.append(f"Check {key}: it could be any of {', '.join(names)}.")
     values.setdefault("network.hubs", FIRST_HUBS)
     if place is not None:
-        values.pop("network.streets", None)
         values["network.place"] = place
-    elif "network.streets" not in values:
+    travel = [key for key in ("network.place", "network.matrix", "network.streets") if key in values]
+    for key in travel[1:]:
+        to_do.append(f"{values.pop(key)} is not used, since {travel[0]} gives the travel times.")
+    if not travel:
         values["network.straight_line_kph"] = FIRST_SPEED_KPH
         to_do.append(
             "No streets were found. For true times, replace straight_line_kph with streets or place."
         )
-        if "network.stops" not in values:
-            values["network.stops"] = "stops.csv"
-            to_do.append(
-                "Add stops.csv, with the columns stop_id, stop_lat and stop_lon, or name a GTFS feed."
-            )
+    if not values.keys() & {"network.stops", "network.place", "network.streets"}:
+        values["network.stops"] = "stops.csv"
+        to_do.append("Add stops.csv, with the columns stop_id, stop_lat and stop_lon, or name a GTFS feed.")
     if "demand.trips" not in values:
         values["demand.trips"] = "trips.csv"
         to_do.append("Add trips.csv, with the columns origin, destination, riders and class.")

@@ -42,6 +42,7 @@ FIELDS = {
     "time": _TIME,
     "distance": _DISTANCE,
 }
+LONG = Layout(FIELDS, ("from_stop", "to_stop"))
 # For each quantity, its fields with the factor to seconds or km. The first is a square table's default.
 UNITS = {
     "time": {"time_s": 1.0, "time_min": 60.0, "time_h": 3600.0},
@@ -70,7 +71,7 @@ def read_matrix(source: MatrixSource, quantity: str, findings: Findings) -> Matr
     """A file that must hold `quantity`. A long one may hold the other too."""
     (path, sheet), trial = source, Findings()
     try:
-        table = read_table(path, Layout(FIELDS, ("from_stop", "to_stop")), findings=trial, sheet=sheet)
+        table = read_table(path, LONG, findings=trial, sheet=sheet)
     except InputError as not_long:
         grid = read_grid(path, findings=findings, sheet=sheet)
         cells = _from_header_on(grid)

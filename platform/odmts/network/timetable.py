@@ -31,6 +31,10 @@ class Timetable:
     runs: pd.DataFrame
 
 
+def has_rail(feed: Feed) -> bool:
+    return bool(feed.table("routes", required=("route_type",)).numbers("route_type").isin(RAIL_TYPES).any())
+
+
 def rail_timetable(feed: Feed, stop_ids: pd.Series, day: date | None) -> Timetable:
     """The timetable of `day`, or else of the weekday with the most trains."""
     trips = _rail_trips(feed)
