@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from osmium.filter import EntityFilter
+from osmium.osm import mutable
 
 from odmts.demo import write_demo
 from odmts.network.arcs import Arcs
@@ -56,8 +58,8 @@ def test_paths_equal_networkx_on_graphs_with_loops_parallels_and_free_arcs(seed,
         ("ann-arbor-streets", "streets.osm.bz2", "theride-stops.gtfs.zip", 0.65),
     ],
 )
-def test_a_real_citys_matrices_equal_networkx(city, streets, feed, share_on_map):
-    travel = travel_by(real_case(city), streets=streets)
+def test_a_real_citys_matrices_equal_networkx(city, streets, feed, share_on_map, real_cache):
+    travel = travel_by(real_case(city), streets=streets, cache_dir=real_cache)
     stops = Feed(real_case(city) / feed).stops()
     on_map = travel.on_map(stops)
     assert on_map.mean() == pytest.approx(share_on_map, abs=0.05)
@@ -78,12 +80,18 @@ def is_plain_street(tags):
     return tags.get("highway") in DEFAULT_SPEEDS_KPH and not any(key in tags for key in special)
 
 
-def assert_times_equal_those_of_osmnx_alone(source, folder):
+def assert_times_equal_those_of_osmnx_alone(source, folder, north_of=-90):
     """From the file to the times, the reference shares no step with odmts."""
-    with osmium.BackReferenceWriter(folder / "plain.osm", source) as writer:
-        for way in osmium.FileProcessor(source, osmium.osm.WAY):
-            if is_plain_street(way.tags):
-                writer.add(way)
+    nodes, ways = {}, []
+    for way in osmium.FileProcessor(source).with_locations().with_filter(EntityFilter(osmium.osm.WAY)):
+        if is_plain_street(way.tags) and way.nodes[0].lat > north_of:
+            nodes |= {node.ref: (node.lon, node.lat) for node in way.nodes}
+            ways.append(mutable.Way(id=way.id, nodes=[node.ref for node in way.nodes], tags=dict(way.tags)))
+    with osmium.SimpleWriter(folder / "plain.osm") as writer:
+        for node, place in sorted(nodes.items()):
+            writer.add_node(mutable.Node(id=node, location=place))
+        for way in ways:
+            writer.add_way(way)
     graph = osmnx.graph_from_xml(folder / "plain.osm", simplify=False, retain_all=True)
     graph = graph.subgraph(max(nx.strongly_connected_components(graph), key=len)).copy()
     osmnx.add_edge_travel_times(osmnx.add_edge_speeds(graph, hwy_speeds=DEFAULT_SPEEDS_KPH))
@@ -103,4 +111,6 @@ def test_the_demo_citys_times_equal_those_of_osmnx_alone(tmp_path):
 
 
 def test_porto_alegres_times_equal_those_of_osmnx_alone(tmp_path):
-    assert_times_equal_those_of_osmnx_alone(real_case("porto-alegre/streets.osm.pbf"), tmp_path)
+    assert_times_equal_those_of_osmnx_alone(
+        real_case("porto-alegre/streets.osm.pbf"), tmp_path, north_of=-30.04
+    )

@@ -159,9 +159,9 @@ def test_a_feed_without_usable_rail_is_refused(tmp_path, tables, message):
         rail_of(tmp_path, [train(1100)], **tables)
 
 
-def test_porto_alegres_stations_on_the_map_become_hubs():
+def test_porto_alegres_stations_on_the_map_become_hubs(real_cache):
     scenario = load_scenario(real_case("porto-alegre/scenario.toml"), {"network.fixed_legs": "rail.gtfs.zip"})
-    network = load_case(scenario, cache_dir=None).network
+    network = load_case(scenario, cache_dir=real_cache).network
     legs = network.fixed_legs.set_index(["from_hub", "to_hub"])
     assert {"MR", "RD", "SP"} <= set(legs.index.levels[0]) <= set(network.hubs)
     stations = len(legs.index.levels[0])
