@@ -1,6 +1,8 @@
 """The largest inputs that are accepted. Past them comes a refusal, not an exhausted machine."""
 
 import os
+from contextlib import suppress
+from pathlib import Path
 
 from odmts.errors import InputError
 
@@ -13,6 +15,8 @@ MAX_STOPS_IN_USE = 25_000
 MAX_HUBS = 500
 MAX_TRIPS = 5_000_000
 MAX_RIDERS = 20_000_000
+# Where Linux states a container's share of the memory, under cgroups 2 and 1.
+MEMORY_LIMIT_FILES = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 
 
 def refuse_over(count: float, limit: int, *, what: str, source: str, remedy: str) -> None:
@@ -39,7 +43,10 @@ def check_stops_in_use(count: int) -> None:
 
 
 def _memory_bytes() -> int | None:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return None
+    sizes = []
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for file in MEMORY_LIMIT_FILES:
+        with suppress(ValueError, OSError):
+            sizes.append(int(file.read_text()))
+    return min(sizes, default=None)

@@ -292,3 +292,48 @@ def test_a_workbook_with_two_tables_of_trips_needs_a_sheet(town):
     assert "'Monday', 'Tuesday' could each be" in town.refusal({"demand.trips": name})
     assert "no sheet 'Friday'" in town.refusal({"demand.trips": f"{name}#Friday"})
     assert len(town.load({"network.stops": name, "demand.trips": f"{name}#tuesday"}).demand) == 2
+
+
+def test_a_column_named_date_may_hold_the_time_of_day(town):
+    case = town.load(trips="origin,destination,Date\n131,145,2025-03-04 08:05\n131,W,2025-03-04 19:05\n")
+    assert case.trips["departure_s"].tolist() == [3900]
+    assert counts(case)["trips_outside_period"] == 1 and "trips_of_several_days" not in counts(case)
+    dates_only = town.load(trips="origin,destination,Date\n131,145,2025-03-04 00:00:00\n")
+    assert dates_only.trips["departure_s"].isna().tolist() == [True]
+
+
+@pytest.mark.parametrize(
+    ("trips", "cause"),
+    [
+        ("origin,destination\nwest park,131\n", "this is a name, and an id is needed. Its id is 'W'"),
+        ('origin,destination\n"42.24, -83.61",131\n', "Give latitude and longitude a column each"),
+        ("origin,destination,time\n131,145,18:00-19:00\n", "not a time of day"),
+        ("route_id,service_id,trip_id\n1,2,3\n", "a feed does not say who travels"),
+        ("origin,destination,riders\n131,145,2\n131\n", "row 3: riders is empty"),
+    ],
+)
+def test_trips_that_hold_something_else_get_their_cause(town, trips, cause):
+    assert cause in town.refusal(trips=trips)
+
+
+def test_totals_and_remarks_below_the_table_are_counted(town):
+    case = town.load(
+        trips="origin,destination,riders\n131,145,3\nW,145,4\nTotal,,7\n\nSource: survey\n* raw\n"
+    )
+    assert case.demand["riders"].tolist() == [3, 4]
+    assert (counts(case)["totals_row"], counts(case)["footnotes"]) == (1, 2)
+
+
+def test_a_pivot_table_may_list_other_destinations_than_origins(town):
+    pivot = "Sum,Column Labels\nRow Labels,131,W,Total\n007,2,,2\n131,,3,3\n145,1,4,5\nTotal,3,7,10\n"
+    case = town.load(trips=pivot)
+    assert ends(case) == [("007", "131"), ("131", "W"), ("145", "131"), ("145", "W")]
+    assert case.demand["riders"].tolist() == [2, 3, 1, 4]
+    assert "has no column origin" in town.refusal(trips="007,145,131\n145,W,131\nW,007,145\n")
+
+
+@pytest.mark.parametrize("block", ["#N/A", "", "2.61614E+14"])
+def test_a_garbled_census_block_does_not_pass_for_one_outside_the_zones(town, block):
+    header, first, second = TABLES["lodes"]
+    tracts = [["GEOID", "lat", "lon"], *([id_[:11], *place] for id_, *place in TABLES["zones"][1:])]
+    assert "row 2: w_geocode" in town.refusal(lodes=[header, [block, *first[1:]], second], zones=tracts)

@@ -31,8 +31,10 @@ def test_the_multiplier_counts_toward_the_riders(town):
     assert "demand.multiplier = 1e+09" in town.refusal({"demand.multiplier": 1e9})
 
 
-def test_matrices_that_would_fill_the_memory_are_refused(town, monkeypatch):
-    monkeypatch.setattr(limits, "_memory_bytes", lambda: 2 * 16 * 5**2 - 1)
+def test_matrices_that_would_fill_a_containers_memory_are_refused(town, monkeypatch):
+    monkeypatch.setattr(limits, "MEMORY_LIMIT_FILES", [town.folder / town.write("memory.max", "max\n")])
+    town.load()
+    town.write("memory.max", f"{2 * 16 * 5**2 - 1}\n")
     assert "half of this machine's" in town.refusal()
 
 

@@ -131,3 +131,8 @@ def test_repeated_hubs_and_legs_are_counted(town):
 def test_a_design_may_have_no_legs(town, changes):
     town.write("none.csv", "from_hub,to_hub\n")
     assert town.load(changes).given_legs == ()
+
+
+def test_a_design_may_list_its_closed_legs_too(town):
+    case = town.load(legs="from,to,open\n131,145,1\n145,131,1\n131,007,0\n007,131,0\n")
+    assert case.given_legs == (("131", "145"), ("145", "131")) and counts(case)["legs_closed"] == 2

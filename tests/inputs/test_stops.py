@@ -118,3 +118,24 @@ def test_the_scenario_maps_other_column_names(town):
     )
     assert case.network.hubs == ("145", "131", "007")
     assert case.network.stops["lat"][0] == 42.242317
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "column"), [("-83.747", "83.747", "lon"), ("42.278", "-42.278", "lat")]
+)
+def test_a_sign_lost_in_one_row_is_refused(town, right, wrong, column):
+    message = town.refusal(stops=as_text(STOPS).replace(right, wrong))
+    assert f"row 3: stop_{column} is '{wrong}': the other rows have the opposite sign" in message
+
+
+def test_one_table_may_give_the_stops_the_hubs_and_the_classes(town):
+    marks = zip(STOPS[1:], ["yes", "no", "", "no", "1"], strict=True)
+    rows = [["Código", "lat", "lon", "is_hub", "class"], *([r[0], *r[2:], hub, "high"] for r, hub in marks)]
+    keys = {
+        "network.columns.stop_id": "Código",
+        "network.hubs": "stops.csv",
+        "demand.stop_classes": "stops.csv",
+    }
+    case = town.load(keys, stops=rows, trips="origin,destination\n145,007\n")
+    assert case.network.hubs == ("131", "W") and counts(case)["hubs_unmarked"] == 3
+    assert case.demand["class"].tolist() == ["high"]

@@ -39,7 +39,7 @@ def row(name, key):
 
 def classes_table():
     return [
-        "Three classes exist from the start, with defaults of their own. A section with another name adds one.",
+        "Three classes are built in, with defaults of their own. A section with another name adds one.",
         "",
         "| class | `alpha` | `transit_share` |",
         "|---|---|---|",

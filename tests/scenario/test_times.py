@@ -32,3 +32,9 @@ def test_every_spelling_of_a_moment_gives_its_time_of_day(moment):
 def test_short_forms_and_times_past_midnight():
     texts = pd.Series(["6pm", "6:05\u202fp.m.", "18h05", "18h", "25:30:00", "18", ""])
     assert (parse_times(texts)["seconds"] / 60).fillna(-1).tolist() == [1080, 1085, 1085, 1080, 1530, -1, -1]
+
+
+def test_a_point_needs_am_or_pm_and_a_span_is_no_offset():
+    texts = pd.Series(["6.05 pm", "18.50", "08:00-09:00", "18:05:00-05:00", "2025-03-04 18:05-05:00"])
+    assert (parse_times(texts)["seconds"] / 60).fillna(-1).tolist() == [1085, -1, -1, 1085, 1085]
+    assert [clock_text(text) for text in texts[:3]] == ["18:05", None, None]

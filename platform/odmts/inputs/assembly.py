@@ -10,7 +10,7 @@ import pandas as pd
 
 from odmts import limits
 from odmts.case import Case, Leg
-from odmts.inputs import layouts
+from odmts.inputs import doubts, layouts
 from odmts.inputs.classes import read_stop_classes
 from odmts.inputs.demand import Demand, read_demand
 from odmts.inputs.hub_choice import choose_hubs
@@ -73,6 +73,9 @@ def load_case(scenario: Scenario, *, cache_dir: Path | None = None) -> Case:
     in_use = stops["stop_id"].isin([*hubs, *demand["origin"].unique(), *demand["destination"].unique()])
     limits.check_stops_in_use(int(in_use.sum()))
     network = travel().network(stops.loc[in_use, STOP_COLUMNS].reset_index(drop=True), hubs, fixed_legs)
+    doubts.doubt_places(network.stops, findings)
+    doubts.doubt_fixed_legs(fixed_legs, network.stops, findings)
+    doubts.doubt_period(scenario, findings)
     if to_choose:
         chosen = choose_hubs(network, trips, to_choose, scenario.shuttle.range_km)
         network = replace(network, hubs=(*chosen, *hubs))

@@ -39,7 +39,8 @@ def read_stop_classes(sources: Sources, stops: Lookup) -> pd.Series | None:
     name = sources.scenario.demand.stop_classes
     if name is None:
         return None
-    table = sources.table("demand.stop_classes", name, layouts.STOP_CLASSES)
+    layout = layouts.with_stop_column(layouts.STOP_CLASSES, sources.scenario.network.columns.get("stop_id"))
+    table = sources.table("demand.stop_classes", name, layout)
     rows = pd.DataFrame(
         {"stop": stops.resolve(table, "stop_id"), "class": classes_of(table, sources.scenario)}
     )

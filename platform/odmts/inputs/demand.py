@@ -10,7 +10,8 @@ from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs import layouts
 from odmts.inputs.classes import classes_of
-from odmts.inputs.departures import departures_of
+from odmts.inputs.departures import departures_of, with_stamps_as_departures
+from odmts.inputs.doubts import doubt_columns
 from odmts.inputs.sources import Sources
 from odmts.inputs.square import trips_of_square
 from odmts.inputs.zones import Zones, read_zones
@@ -53,7 +54,15 @@ def read_demand(sources: Sources, stops: Lookup) -> Demand | None:
 
     if missing := [end for end in ENDS if not table.has(end) and not table.has(f"{end}_lat", f"{end}_lon")]:
         del sources.findings.notes[notes_before:]  # they took the file for a list of trips
-        table = _square(sources, scenario.demand.trips, [_missing_end(table, end) for end in missing])
+        if {"route_id", "trip_id", "service_id"} <= set(table.header):
+            raise InputError(
+                f"{table.source} lists a GTFS feed's vehicle trips, and a feed does not say who travels. "
+                "In demand.trips, name a table of riders with origin and destination, or a LODES file."
+            )
+        faults = [_missing_end(table, end) for end in missing]
+        table = _square(sources, scenario.demand.trips, zones.lookup if zones else stops, faults)
+    table = with_stamps_as_departures(table)
+    doubt_columns(table, scenario)
     _check_count(table)
     classes = classes_of(table, scenario)
     rows = pd.DataFrame(
@@ -70,10 +79,10 @@ def read_demand(sources: Sources, stops: Lookup) -> Demand | None:
     return Demand(pd.concat([*(_end(table, end, stops, zones) for end in ENDS), rows], axis=1), table.source)
 
 
-def _square(sources: Sources, name: str, faults: list[str]) -> Table:
+def _square(sources: Sources, name: str, known: Lookup, faults: list[str]) -> Table:
     """The file as a square of riders. If it is none, the `faults` of its header stand."""
     with suppress(InputError):
-        if (square := trips_of_square(sources.grid("demand.trips", name))) is not None:
+        if (square := trips_of_square(sources.grid("demand.trips", name), known)) is not None:
             return square
     raise InputError(*faults)
 

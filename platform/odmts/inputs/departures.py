@@ -1,11 +1,23 @@
 """Read when trips depart, on the town's own clock."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from odmts.scenario.clock import LATEST_HOUR
 from odmts.scenario.input_sections import DAY_S, DemandSection
 from odmts.scenario.tables.table import Table
-from odmts.scenario.tables.times import UNIVERSAL, in_time_zone
+from odmts.scenario.tables.times import UNIVERSAL, in_time_zone, parse_times
+
+
+def with_stamps_as_departures(table: Table) -> Table:
+    """A column named date may hold the time of day too. If that is always midnight, it holds only dates."""
+    if table.has("departure") or not table.has("date"):
+        return table
+    if not (parse_times(table.text("date"))["seconds"] > 0).any():
+        return table
+    columns = {"departure" if field == "date" else field: name for field, name in table.columns.items()}
+    return replace(table, cells=table.cells.rename(columns={"date": "departure"}), columns=columns)
 
 
 def departures_of(table: Table, demand: DemandSection) -> pd.Series:

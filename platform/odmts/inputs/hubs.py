@@ -1,7 +1,5 @@
 """Read the hubs that the user names."""
 
-from dataclasses import replace
-
 from odmts.errors import InputError
 from odmts.inputs import layouts
 from odmts.inputs.sources import Sources
@@ -18,8 +16,8 @@ def read_hubs(sources: Sources, stops: Lookup) -> list[str]:
     if isinstance(network.hubs, int):
         return []
     if isinstance(network.hubs, str):
-        names = (network.columns.get("stop_id") or "stop_id", *layouts.HUBS.fields["stop_id"])
-        table = sources.table("network.hubs", network.hubs, replace(layouts.HUBS, fields={"stop_id": names}))
+        layout = layouts.with_stop_column(layouts.HUBS, network.columns.get("stop_id"))
+        table = sources.table("network.hubs", network.hubs, layout).marked("is_hub", "hubs_unmarked")
         count, ids = len(table), stops.resolve(table, "stop_id").dropna().tolist()
     else:
         count = len(network.hubs or ())

@@ -3,6 +3,8 @@
 Names are compared without case, spaces and punctuation. Where a layout is ranked, the likelier name is first.
 """
 
+from dataclasses import replace
+
 from odmts.scenario.tables.header import Layout
 from odmts.scenario.tables.typed import SHAPE_LAT, SHAPE_LON
 
@@ -49,7 +51,9 @@ STOPS = Layout(
     renaming_key="network.columns",
     ranked=True,
 )
-HUBS = Layout({"stop_id": (*STOP_ID, "hub_id", "hub", "hubs")}, required=("stop_id",), ranked=True)
+HUBS = Layout(
+    {"stop_id": (*STOP_ID, "hub_id", "hub", "hubs"), "is_hub": ()}, required=("stop_id",), ranked=True
+)
 TRIPS = Layout(
     _end("origin", ORIGIN)
     | _end("destination", DESTINATION)
@@ -82,7 +86,7 @@ _LEG = {
     "from_hub": _joined(("from", "origin"), ("", "hub", "stop", "stop_id", "id")),
     "to_hub": _joined(("to", "destination"), ("", "hub", "stop", "stop_id", "id")),
 }
-LEGS = Layout(_LEG | {"fixed": ()}, required=("from_hub", "to_hub"))
+LEGS = Layout(_LEG | {"fixed": (), "open": ("is_open",)}, required=("from_hub", "to_hub"))
 FIXED_LEGS = Layout(
     _LEG
     | {
@@ -93,3 +97,9 @@ FIXED_LEGS = Layout(
     },
     required=("from_hub", "to_hub", "headway_min"),
 )
+
+
+def with_stop_column(layout: Layout, column: str | None) -> Layout:
+    """Other tables of stops may call the id what the user's own stops table calls it."""
+    names = (column or "stop_id", *layout.fields["stop_id"])
+    return replace(layout, fields={**layout.fields, "stop_id": names})

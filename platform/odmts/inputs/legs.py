@@ -18,7 +18,7 @@ def read_given_legs(sources: Sources, stops: Lookup) -> tuple[Leg, ...] | None:
     if given is None:
         return None
     if isinstance(given, str):
-        table = sources.table("design.legs", given, layouts.LEGS)
+        table = sources.table("design.legs", given, layouts.LEGS).marked("open", "legs_closed")
         fixed = table.flags("fixed").fillna(False).astype(bool)
         table = table.leave_out(fixed, "legs_fixed", "row", "fixed legs are no part of a design", "info")
         pairs = list(_ends(table, stops).dropna().itertuples(index=False, name=None))

@@ -27,7 +27,7 @@ class Stops:
     renamed: dict[str, list[str]] = field(default_factory=dict)
 
     def lookup(self) -> Lookup:
-        return Lookup(self.frame["stop_id"], "stop", self.source, self.renamed)
+        return Lookup(self.frame["stop_id"], "stop", self.source, self.renamed, self.frame["name"].tolist())
 
     def with_stations(self, stations: pd.DataFrame, feed: Feed) -> tuple["Stops", dict[str, str]]:
         """Add a rail feed's stations, and give the id that each has now. The other stops keep theirs."""

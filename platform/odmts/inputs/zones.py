@@ -32,6 +32,8 @@ class Zones:
             "a census block has 15 digits, so its leading zero seems lost. Use the file as it was downloaded."
         )
         table.fault(texts.str.fullmatch(rf"[1-9][0-9]{{{BLOCK_DIGITS - 2}}}(?:\.0)?"), field, why)
+        garbled = ~texts.str.fullmatch(r"[0-9]+(?:[.,]0+)?")
+        self.lookup.resolve(table.where(garbled), field)  # these must be known: they are not just elsewhere
         digits = self.places.index.str.len().max()
         if digits in LARGER_AREA_DIGITS:
             table = replace(table, cells=table.cells.assign(**{field: texts.str[:digits]}))

@@ -7,7 +7,7 @@ import unicodedata
 TIME = (
     r"(?i)^(?P<date>(?:[a-z]+,? )?(?:[0-9]{1,4}[-/. ]+(?:[0-9]{1,2}|[a-z]+)[-/., ]+[0-9]{1,4}"
     r"|[a-z]+\.? [0-9]{1,2},? [0-9]{4})(?:t|,? +| at ))?"
-    r"(?P<hour>[0-9]{1,3})(?:(?P<colon>[:h])(?P<minute>[0-5][0-9])?(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?)?"
+    r"(?P<hour>[0-9]{1,3})(?:(?P<colon>[:h.])(?P<minute>[0-5][0-9])?(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>z|utc|gmt|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
 LATEST_HOUR = 47  # timetables count on past 24:00
@@ -16,7 +16,12 @@ LATEST_HOUR = 47  # timetables count on past 24:00
 def clock_text(text: str) -> str | None:
     """'6:05 PM' as '18:05'; None for what is not a time of day."""
     match = re.match(TIME, unicodedata.normalize("NFKC", text).strip())
-    if not match or match["date"] or match["zone"] or not (match["colon"] or match["half"]):
+    if (
+        not match
+        or match["date"]
+        or match["zone"]
+        or not (match["colon"] in (":", "h", "H") or match["half"])
+    ):
         return None
     hour = int(match["hour"])
     if hour > (12 if match["half"] else LATEST_HOUR):

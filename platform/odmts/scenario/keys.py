@@ -55,9 +55,9 @@ def find_key(path: Sequence[str]) -> Key | None:
 
 
 def every_key(table: Key = ROOT, prefix: str = "") -> Iterator[tuple[str, Key]]:
-    """The dotted names of all keys that hold a value."""
+    """The dotted names of all keys that hold a value, which may be a table of the user's names."""
     for name, key in table.children.items():
-        if key.children:
+        if key.children and not key.description:
             yield from every_key(key, f"{prefix}{name}.")
         else:
             yield prefix + name, key

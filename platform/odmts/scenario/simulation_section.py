@@ -48,7 +48,7 @@ class SimulationSection(Section):
         0.1, ge=0, le=10, description="The least spare time at a line's first hub, as a share of its round"
     )
     headway_cv: float = Field(
-        0.2, ge=0, le=0.9, description="Standard deviation over mean of the headways at a line's first hub"
+        0.2, ge=0, le=0.9, description="Standard deviation over mean of the gaps between a line's due times"
     )
     run_time_cv: float = Field(0.1, ge=0, le=2, description="The same for a bus's time on a leg")
 

@@ -15,6 +15,7 @@ from odmts.scenario.wording import counted, listed, quoted
 WHOLE_NUMBER = r"^([0-9]+)[.,](?:0{1,2}|0{4,})$"
 GROUPED = r"[1-9][0-9]{0,2}(?:[, ][0-9]{3})+"
 EXPONENT = r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+"
+PLACE = r"(?i)(?:point ?)?\(?-?[0-9]+\.[0-9]+[,; ]+-?[0-9]+\.[0-9]+\)?"
 AS_TEXT = "Export the table again with the id column formatted as text."
 
 
@@ -36,6 +37,7 @@ class Lookup:
     kind: str
     source: str
     renamed: Mapping[str, Sequence[str]] = field(default_factory=dict)  # an id of two feeds -> its new ids
+    names: Sequence[str] = ()  # in the order of `ids`
 
     def find(self, text: str) -> str | None:
         """The id as its own table spells it."""
@@ -70,7 +72,13 @@ class Lookup:
     def why_unknown(self, text: str) -> str:
         if not text:
             return f"a {self.kind} is needed here. Fill it in, or remove the row."
-        return self._damage(text) or (
+        if damage := self._damage(text):
+            return damage
+        if named := self._named.get(text.casefold()):
+            return f"unknown {self.kind}: this is a name, and an id is needed. Its id is {listed(named)}."
+        if re.fullmatch(PLACE, text):
+            return f"unknown {self.kind}: this looks like a place. Give latitude and longitude a column each."
+        return (
             f"unknown {self.kind}: it is not in {self.source}. Correct the id, or add the {self.kind} there."
         )
 
@@ -99,6 +107,13 @@ class Lookup:
     @cached_property
     def _unpadded(self) -> dict[str, list[str]]:
         return self._grouped(lambda text: _loosely(text).lstrip("0"))
+
+    @cached_property
+    def _named(self) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for name, id_ in zip(self.names, self._exact, strict=False):
+            groups.setdefault(name.casefold(), []).append(id_)
+        return groups
 
     def _grouped(self, key: Callable[[str], str]) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}

@@ -36,9 +36,13 @@ def coordinates(table: Table, lat_field: str, lon_field: str, *, optional: bool 
         nowhere = far & (lat == 0) & (lon == 0)  # what a geocoder gives when it fails
         if not optional:
             table.fault(nowhere, lat_field, "0, 0 stands for no place. Fill in the place, or remove the row.")
+            if far.sum() < known.sum() / 4:  # one town, where a mirror image is no coincidence
+                for field, mirrored in ((lat_field, (-lat, lon)), (lon_field, (lat, -lon))):
+                    signed = far & (great_circle_km(*mirrored, *centre) < FAR_KM / 5)
+                    table.fault(signed, field, "the other rows have the opposite sign. Change this one's.")
         known &= ~swapped & ~nowhere
 
-    remedy = "Give decimal degrees (WGS 84), not the metres or feet of a projection."
+    remedy = "Give degrees (WGS 84) with their decimal mark, not the metres or feet of a projection."
     table.fault(known & (lat.abs() > 90), lat_field, f"a latitude lies between -90 and 90. {remedy}")
     table.fault(known & (lon.abs() > 180), lon_field, f"a longitude lies between -180 and 180. {remedy}")
     return pd.DataFrame({"lat": lat, "lon": lon}).where(known & in_degrees)

@@ -24,6 +24,7 @@ SHAPE_SUFFIXES = (".shp", ".geojson", ".gpkg", ".fgb")
 OLD_EXCEL, ZIP, PARQUET = b"\xd0\xcf\x11\xe0", b"PK", b"PAR1"
 PADDING = " \t\n\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 TOTAL = re.compile(r"(grand |sub)?totals?( geral| general)?:?|sum|summe|gesamt", re.I)
+FOOTNOTE = re.compile(r"[#*©]|(data )?(sources?|notes?|fontes?|fuentes?|notas?|quellen?) ?[0-9]* ?:", re.I)
 
 
 def read_table(
@@ -75,7 +76,9 @@ def table_of(cells: Cells, layout: Layout, findings: Findings) -> Table:
         findings.note("rows_above_header", message, cells.rows_above, "info")
     columns = {name: header[at] for name, at in positions.items()}
     table = Table(source, body, columns, tuple(header), layout, cells.separator, findings)
-    return _without_totals(_without_repeated_headers(table), cells) if positions and len(body) else table
+    if not positions or not len(body):
+        return table
+    return _without_totals(_without_footnotes(_without_repeated_headers(table), cells), cells)
 
 
 def _trimmed(texts: pd.Series) -> pd.Series:
@@ -90,6 +93,18 @@ def _without_repeated_headers(table: Table) -> Table:
     """Files that were joined end to end bring their headers along."""
     repeats = pd.concat([table.text(name) == column for name, column in table.columns.items()], axis=1)
     return table.leave_out(repeats.all(axis="columns"), "header_repeated", "row", "the header again")
+
+
+def _without_footnotes(table: Table, cells: Cells) -> Table:
+    """The last rows, where each is one cell that starts as a remark does. A row cut short is none."""
+    notes = []
+    for row in table.cells.index[:0:-1] if len(table.columns) > 1 else ():
+        filled = [text for cell in cells.body.loc[row] if (text := cell.strip(PADDING))]
+        if len(filled) != 1 or not FOOTNOTE.match(filled[0]):
+            break
+        notes.append(row)
+    is_note = pd.Series(table.cells.index.isin(notes), index=table.cells.index)
+    return table.leave_out(is_note, "footnotes", "row", "a remark below the table", "info")
 
 
 def _without_totals(table: Table, cells: Cells) -> Table:

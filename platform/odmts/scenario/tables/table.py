@@ -122,6 +122,13 @@ class Table:
         self.fault(values.isna() & ~self.is_empty(field), field, "write true or false (yes or no, 1 or 0).")
         return values
 
+    def marked(self, field: str, topic: str) -> Self:
+        """The rows in which a column of truth values is true; all of them if the file has no such column."""
+        if not self.has(field):
+            return self
+        unmarked = ~self.flags(field).fillna(False).astype(bool)
+        return self.leave_out(unmarked, topic, "row", f"{self.columns[field]} is not true", "info")
+
     def times(self, field: str) -> pd.DataFrame:
         """See `parse_times`."""
         times = parse_times(self.text(field))

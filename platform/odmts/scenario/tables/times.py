@@ -20,7 +20,9 @@ def parse_times(texts: pd.Series) -> pd.DataFrame:
         for name in ("hour", "minute", "second")
     )
     half = parts["half"].str.lower()
-    is_time = np.where(half == "", parts["colon"] != "", hour <= 12)
+    is_time = np.where(half == "", ~parts["colon"].isin(["", "."]), hour <= 12)  # 18.50 may be 18:30
+    # 08:00-09:00 is a span, not a time with an offset.
+    is_time &= (~parts["zone"].str.startswith("-") | (parts["date"] + parts["second"] != "")).to_numpy()
     hour = np.where(half == "", hour, hour % 12 + 12 * (half == "p"))
     times = pd.DataFrame(
         {

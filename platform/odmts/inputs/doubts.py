@@ -1,0 +1,104 @@
+"""Warn of inputs that can be run, but that are probably not what their writer meant."""
+
+import re
+
+import pandas as pd
+
+from odmts.network.geodesy import great_circle_km
+from odmts.scenario.findings import Findings
+from odmts.scenario.input_sections import DAY_S
+from odmts.scenario.schema import Scenario
+from odmts.scenario.tables.header import plain
+from odmts.scenario.tables.table import Table
+from odmts.scenario.wording import counted, listed, quoted
+
+STRAY_KM, STRAY_TIMES_USUAL = 50.0, 10
+FEWEST_STOPS_TO_COMPARE = 5
+FASTEST_LINE_KPH = 350.0
+
+
+def doubt_columns(trips: Table, scenario: Scenario) -> None:
+    """An unused column changes the answer where it holds what the table is otherwise taken to lack."""
+    unused = [column for column in trips.header if column and column not in trips.columns.values()]
+    classes = "|".join(re.escape(plain(name)) for name in scenario.classes)
+    lacking = {
+        "departure": (
+            r"(?<!travel)(?<!trip)time(?!s$|min)|hour|period|depart",
+            "so every trip counts as in the period",
+        ),
+        "class": (rf"class|income|earning|^(?:{classes})$", "so the table gives no trip a class"),
+    }
+    for field, (telling, effect) in lacking.items():
+        likely = [column for column in unused if re.search(telling, plain(column))]
+        if likely and not trips.has(field) and field not in scenario.demand.columns:
+            trips.findings.note(
+                f"{field}_column_unused",
+                f"{trips.source} has no column {field}, {effect}, whatever is in {listed(likely)}. Give each "
+                f'row its {field} in one column, and set demand.columns.{field} = "its name" ("" for none).',
+            )
+
+    # Zones and stops are both numbered from 1, so one passes for the other.
+    has_zones = scenario.demand.zones is not None
+    if re.search(
+        "stop|station" if has_zones else "zone|taz", plain(column := trips.columns.get("origin", ""))
+    ):
+        reading = (
+            "zone ids, since demand.zones is set. If they are stops, remove that key"
+            if has_zones
+            else "stop ids. If they are zones, set demand.zones to a table that places them"
+        )
+        trips.findings.note("zones_or_stops", f"{trips.source}: {quoted(column)} is read as {reading}.")
+
+
+def doubt_places(stops: pd.DataFrame, findings: Findings) -> None:
+    """With no streets to hold them against, the stops in use can only be compared with each other."""
+    if len(stops) < FEWEST_STOPS_TO_COMPARE:
+        return
+    km = pd.Series(great_circle_km(stops["lat"], stops["lon"], stops["lat"].median(), stops["lon"].median()))
+    if count := int((km > max(STRAY_KM, STRAY_TIMES_USUAL * km.median())).sum()):
+        stop = stops.iloc[km.argmax()]
+        findings.note(
+            "stops_astray",
+            f"{counted(count, 'stop')} in use far from the others: {quoted(stop['stop_id'])} at "
+            f"{stop['lat']:g}, {stop['lon']:g} is {km.max():,.0f} km from the middle. Check its place.",
+            count,
+        )
+    if (places := len(stops.drop_duplicates(["lat", "lon"]))) < len(stops) / 2:
+        findings.note(
+            "stops_coincide",
+            f"The {len(stops):,} stops in use lie at only {counted(places, 'place')}. If a spreadsheet "
+            "rounded the coordinates, export them again with five decimals or more.",
+            len(stops) - places,
+        )
+
+
+def doubt_fixed_legs(legs: pd.DataFrame, stops: pd.DataFrame, findings: Findings) -> None:
+    places = stops.set_index("stop_id")[["lat", "lon"]]
+    start, end = (places.loc[legs[column]].to_numpy(float).T for column in ("from_hub", "to_hub"))
+    km = great_circle_km(start[0], start[1], end[0], end[1])
+    # A feed that gives its times in whole minutes may have none between two near stations.
+    too_fast = (km > 1) & (km * 3600 > FASTEST_LINE_KPH * legs["time_s"].to_numpy())
+    if count := int(too_fast.sum()):
+        leg = legs.iloc[too_fast.argmax()]
+        findings.note(
+            "fixed_legs_too_fast",
+            f"{counted(count, 'fixed leg')} faster than any train: {km[too_fast][0]:,.1f} km from "
+            f"{quoted(leg['from_hub'])} to {quoted(leg['to_hub'])} in {leg['time_s']:g} s. "
+            "If the times are minutes, name the column time_min.",
+            count,
+        )
+
+
+def doubt_period(scenario: Scenario, findings: Findings) -> None:
+    period = scenario.period
+    if min(period.start_s, period.length_s) > DAY_S / 2:  # such as 18:00 to 10:00, for 10 PM
+        findings.note(
+            "period_overnight",
+            f"The period {period.start}–{period.end} runs through the night, for "
+            f"{counted(period.length_s / 3600, 'hour')}. Check period.start and period.end.",
+        )
+    if scenario.bus_runs < 1:
+        findings.note(
+            "headway_over_period",
+            f"bus.headway_min = {scenario.bus.headway_min:g} is longer than the period. It is in minutes.",
+        )
