@@ -100,6 +100,10 @@ TEXT_FORMS = {
     "other columns": lambda rows: as_text(
         [["remark", *rows[0][::-1]], *(["a\nb", *r[::-1]] for r in rows[1:])]
     ),
+    "wrapped names": lambda rows: as_text([[name.replace("_", "\n") for name in rows[0]], *rows[1:]]),
+    "ids as formulas": lambda rows: as_text(
+        edited(rows, lambda cell: cell.replace("007", '="007"'), IDS[:4])
+    ),
     "joined files": lambda rows: as_text([*rows[:2], rows[0], *rows[2:]]),
     "yes": with_flags("yes", "No"),
     "TRUE": with_flags("TRUE", "FALSE"),

@@ -127,6 +127,23 @@ def test_untimed_restricted_repeated_and_broken_calls(tmp_path, calls, rides):
     }
 
 
+@pytest.mark.parametrize(
+    "rows", ["", "\r\n\r\n\r\n", HEADERS["frequencies"], f"{HEADERS['frequencies']}\nt1,6:00:00,23:00:00,60"]
+)
+def test_frequencies_may_name_no_train(tmp_path, rows):
+    (tmp_path / "frequencies.txt").write_text(rows, encoding="utf-8-sig")
+    assert minutes(rail_of(tmp_path, [train(1100, "A:0 B:4"), train(1100, route="bus")])) == {"AB": (4, 240)}
+
+
+def test_trips_with_no_times_route_or_calendar_are_counted(tmp_path):
+    trains = [train(1100, "A:0 B:4"), train(1110, ""), train(1120, route="?"), train(1130, service="?")]
+    rail_of(tmp_path, trains)
+    feed = Feed(tmp_path)
+    rail = read_rail(feed, build_scenario({}), lambda stops: stops["lat"].notna().to_numpy())
+    assert minutes(rail) == {"AB": (4, 240)}
+    assert [(note.topic, note.count) for note in feed.findings.notes] == [("rail_trips_unusable", 1)] * 3
+
+
 def test_lines_share_a_leg_unless_one_is_too_slow_to_board(tmp_path):
     express = [train(start, "A:0 B:4 C:10", "x") for start in range(1080, 1320, 20)]
     local = [train(start, "A:0 B:6 C:21") for start in range(1085, 1325, 20)]

@@ -40,6 +40,10 @@ class ServiceCalendar:
             for day, kind, service in zip(_days(table, "date"), kinds, table.text("service_id"), strict=True):
                 self._exceptions.setdefault((day, kind), set()).add(service)
 
+    @property
+    def services(self) -> set[str]:
+        return set(self._weekly["service"]).union(*self._exceptions.values())
+
     def services_on(self, day: date) -> set[str]:
         weekly, number = self._weekly, day.toordinal()
         runs = weekly[WEEK[day.weekday()]] & (weekly["first"] <= number) & (number <= weekly["last"])

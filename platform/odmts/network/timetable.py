@@ -12,7 +12,7 @@ from odmts.network.service_days import ServiceCalendar
 from odmts.scenario.gtfs import Feed
 from odmts.scenario.input_sections import DAY_S
 from odmts.scenario.tables.ids import Lookup
-from odmts.scenario.wording import listed
+from odmts.scenario.wording import counted, listed
 
 # Tram, metro, rail, cable tram, funicular and monorail; then the same among the extended route types.
 RAIL_TYPES = (0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000), *range(1400, 1500))
@@ -39,9 +39,22 @@ def rail_timetable(feed: Feed, stop_ids: pd.Series, day: date | None) -> Timetab
     """The timetable of `day`, or else of the weekday with the most trains."""
     trips = _rail_trips(feed)
     calls = _calls(feed, trips, stop_ids)
+    if calls.empty:
+        raise InputError(
+            f"{feed.path.name}: no train runs on any day, since stop_times.txt has no times for a trip of a "
+            "rail line. Use the whole feed, as it was published."
+        )
     runs = _runs(feed, calls)
     calendar = ServiceCalendar(feed)
     feed.findings.raise_faults()
+
+    for lost, why in (
+        (~trips.index.isin(calls["trip_id"]), "stop_times.txt has no times for it"),
+        (~trips["service_id"].isin(calendar.services), "its service_id is not in the calendar"),
+    ):
+        count = int(lost.sum())
+        message = f"{feed.path.name}: {counted(count, 'rail trip')} left out, each because {why}: "
+        feed.findings.note("rail_trips_unusable", f"{message}{listed(trips.index[lost], 3)}.", count)
 
     service = runs["trip_id"].map(trips["service_id"])
     busiest = calendar.busiest_day(service.value_counts())
@@ -71,6 +84,8 @@ def _rail_trips(feed: Feed) -> pd.DataFrame:
         )
     lines = {route: short or long or route for short, long, route in zip(*map(rail.text, names), strict=True)}
     table = feed.table("trips", required=("route_id", "service_id", "trip_id"))
+    no_route = ~table.text("route_id").isin(routes.text("route_id"))
+    table = table.leave_out(no_route, "rail_trips_unusable", "trip", "its route_id is not in routes.txt")
     trips = table.cells.assign(line=table.text("route_id").map(lines)).dropna(subset="line")
     return trips.drop_duplicates("trip_id").set_index("trip_id")[["line", "service_id"]]
 
@@ -133,6 +148,8 @@ def _runs(feed: Feed, calls: pd.DataFrame) -> pd.DataFrame:
         return once
     table = feed.table("frequencies", required=("trip_id", "start_time", "end_time", "headway_secs"))
     table = table.where(table.text("trip_id").isin(once["trip_id"]))
+    if not len(table):
+        return once
     for column in ("start_time", "end_time"):
         table.fault(table.text(column) == "", column, "a time is needed here, such as 18:00:00.")
     start_s, end_s = table.clock("start_time"), table.clock("end_time")

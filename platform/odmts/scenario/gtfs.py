@@ -18,6 +18,7 @@ from odmts.scenario.tables.unpacking import archive_members, is_litter, member_b
 from odmts.scenario.wording import listed
 
 FOLDER_DEPTH = 3
+BLANK_BYTES = 100  # a larger file holds more than a byte-order mark and empty lines
 
 
 def is_feed(path: Path) -> bool:
@@ -61,19 +62,15 @@ class Feed:
             size = (self.path / member).stat().st_size
         else:
             size = archive_members(self.path, self.path.name)[member]
-        return size > len("\ufeff\r\n".encode())
+        return size > BLANK_BYTES or bool(self._bytes(member).strip(b"\xef\xbb\xbf\xff\xfe\0 \r\n"))
 
     def table(self, name: str, *, required: Sequence[str] = (), optional: Sequence[str] = ()) -> Table:
         if name not in self.members:
             raise InputError(f"{self.path.name} has no {name}.txt, which is needed here. Use the whole feed.")
         member = self.members[name]
         source = f"{self.path.name}/{member}"
-        if self.path.is_dir():
-            data = unpacked_bytes(self.path / member, source)
-        else:
-            data = member_bytes(self.path, member, source)
         layout = Layout(dict.fromkeys((*required, *optional), ()), required)
-        cells = read_delimited(to_utf8(data, source, self.findings), layout, source)
+        cells = read_delimited(to_utf8(self._bytes(member), source, self.findings), layout, source)
         return table_of(cells, layout, self.findings)
 
     def stops(self) -> pd.DataFrame:
@@ -83,6 +80,12 @@ class Feed:
             ("stop_name", "location_type", "parent_station"),
         )
         return stops_of(self.table("stops", required=required, optional=optional), published=True)
+
+    def _bytes(self, member: str) -> bytes:
+        source = f"{self.path.name}/{member}"
+        if self.path.is_dir():
+            return unpacked_bytes(self.path / member, source)
+        return member_bytes(self.path, member, source)
 
 
 def _is_stops_file(name: str) -> bool:

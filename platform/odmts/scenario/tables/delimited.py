@@ -19,13 +19,14 @@ SEPARATORS = (",", ";", "\t", "|")
 HEAD_BYTES = 1 << 20
 BATCH_ROWS = 5000
 MOST_FAULTS = 5
+OPEN_CELL = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 
 
 def read_delimited(data: bytes, layout: Layout | None, source: str) -> Cells:
     """`data` is UTF-8. With no layout there is no header, and every row is kept."""
     data = re.sub(rb'\A"?sep=.{1,2}\n', b"\n", data, count=1, flags=re.I)  # a hint to Excel
     check_rows(data.count(b"\n") - 1, source)
-    lines = data[:HEAD_BYTES].decode(errors="ignore").split("\n")[:HEADER_WITHIN_ROWS]
+    lines = _unwrapped(data[:HEAD_BYTES].decode(errors="ignore").split("\n")[:HEADER_WITHIN_ROWS])
     heads = {separator: [_split(line, separator) for line in lines] for separator in SEPARATORS}
     if layout is None:
         separator = max(reversed(SEPARATORS), key=lambda each: sum(len(row) > 1 for row in heads[each]))
@@ -50,6 +51,16 @@ def read_delimited(data: bytes, layout: Layout | None, source: str) -> Cells:
         body = _read_irregular(rest, separator, len(header), at + 2, source)
     above = sum(any(map(str.strip, row)) for row in heads[separator][:at])
     return Cells(header, body, source, separator, above)
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A header whose names wrap inside quotes goes whole onto its last line, so rows keep their numbers."""
+    for first in range(len(lines)):
+        if lines[first].count('"') % 2 and OPEN_CELL.search(lines[first]):
+            closing = (at for at in range(first + 1, len(lines)) if lines[at].count('"') % 2)
+            if (last := next(closing, None)) is not None:
+                lines[first : last + 1] = [""] * (last - first) + [" ".join(lines[first : last + 1])]
+    return lines
 
 
 def _merit(header: list[str], layout: Layout) -> tuple[int, ...]:

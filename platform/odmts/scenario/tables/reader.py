@@ -86,7 +86,10 @@ def _trimmed(texts: pd.Series) -> pd.Series:
     if not texts.str.isascii().all():
         composed = pc.utf8_normalize(pa.array(texts), "NFC").to_pandas().set_axis(texts.index)
         texts = composed.str.replace("\xa0", " ")
-    return texts.str.strip(PADDING)
+    texts = texts.str.strip(PADDING)
+    if texts.str.startswith('="').any():  # how exports keep a spreadsheet from eating leading zeros
+        texts = texts.str.replace(r'^="([^"]*)"$', r"\1", regex=True)
+    return texts
 
 
 def _without_repeated_headers(table: Table) -> Table:
