@@ -6,20 +6,21 @@ from tests.flows.service_support import write_study
 
 
 @pytest.mark.parametrize(
-    ("listed", "values"),
+    ("key", "listed", "values"),
     [
-        ("10,15.5, 20", [10, 15.5, 20]),
-        ("10,10.0,10", [10]),
-        ("true,false", [True, False]),
-        ("auto,40", ["auto", 40]),
-        ("18:00,19:30", ["18:00", "19:30"]),
-        ('["a","b"],["a,c"]', [["a", "b"], ["a,c"]]),
-        ('"Ann Arbor, MI",\'x]\',"a\\",b"', ["Ann Arbor, MI", "x]", 'a",b']),
-        ("o'hare.csv,midway.csv", ["o'hare.csv", "midway.csv"]),
+        ("bus.headway_min", "10,15.5, 20", [10, 15.5, 20]),
+        ("bus.headway_min", "10,10.0,10", [10]),
+        ("design.ignore_latent", "true,false", [True, False]),
+        ("simulation.shuttles", "auto,40", ["auto", 40]),
+        ("period.start", "18:00,19:30", ["18:00", "19:30"]),
+        ("network.hubs", '["a","b"],["a,c"]', [["a", "b"], ["a,c"]]),
+        ("name", '"Ann Arbor, MI",\'x]\',"a\\",b"', ["Ann Arbor, MI", "x]", 'a",b']),
+        ("demand.trips", "o'hare.csv,midway.csv", ["o'hare.csv", "midway.csv"]),
+        ("name", "007,7", ["007", "7"]),
     ],
 )
-def test_values_split_at_the_commas_between_them(listed, values):
-    assert list(parse_axes([f"name={listed}"])["name"].values()) == values
+def test_values_split_at_the_commas_between_them(key, listed, values):
+    assert list(parse_axes([f"{key}={listed}"])[key].values()) == values
 
 
 @pytest.mark.parametrize("vary", [[], ["bus.headway_min"], ["bus.headway_min=10,,15"], ["=1,2"]])
