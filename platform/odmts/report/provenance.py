@@ -36,7 +36,8 @@ def scope(run: StoredRun) -> str:
     return (
         f"The run covers {counted(len(run.stops.frame), 'stop')}, {counted(len(run.stops.hubs), 'hub')}, and "
         f"{counted(len(routes), 'trip')} with {counted(routes['riders'].sum(), 'traveller')}. "
-        "Core trips are those made by transit today; latent trips are those made by car."
+        "Core trips are those made by transit today; latent trips are those made by car. "
+        "A trip that a class’s transit share splits counts as one of each."
     )
 
 
