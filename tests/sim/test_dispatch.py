@@ -67,6 +67,13 @@ def test_pooling_saves_distance():
     assert pooled["shuttle_km"] < 0.9 * min(alone["shuttle_km"], taxis["shuttle_km"])
 
 
+def test_a_swamped_fleet_drives_empty_no_more_than_one_that_copes():
+    swamped, coping = (outcome({"simulation.shuttles": size}) for size in (8, 40))
+    assert swamped["late_requests"] > 0.8 * swamped["shuttle_requests"]
+    assert swamped["shuttle_empty_share"] < coping["shuttle_empty_share"]
+    assert swamped["shuttle_occupancy"] > coping["shuttle_occupancy"]
+
+
 def test_rebalancing_brings_shuttles_back_to_where_riders_start():
     settings = {"simulation.shuttles": 10, "simulation.replications": 2}
     case = road_town({"A": 0, "B": 5}, "A", [("A", "B", 100, None)], settings)

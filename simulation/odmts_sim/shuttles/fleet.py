@@ -1,6 +1,8 @@
 """Where each shuttle is and what it has promised: all that a policy sees."""
 
 from collections.abc import Sequence
+from itertools import chain
+from struct import pack_into
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +62,10 @@ class Fleet:
         """The shuttles with no call to make."""
         return np.flatnonzero(self.call_counts == 0)
 
+    def has_room(self, shuttle: int) -> bool:
+        """Whether its plan can take another pickup and drop-off."""
+        return len(self.plans[shuttle]) + 2 <= self.max_calls
+
     def call_times(self, shuttle: int, plan: Sequence[Call], now_s: float) -> list[float]:
         """When the shuttle would make each call. Calls in a row at one stop share one stand."""
         here, clock_s = self.place.item(shuttle), max(self.free_s.item(shuttle), now_s)
@@ -74,5 +80,5 @@ class Fleet:
     def set_plan(self, shuttle: int, plan: list[Call]) -> None:
         self.plans[shuttle] = plan
         self.call_counts[shuttle] = len(plan)
-        if plan:
-            self.calls[shuttle, : len(plan)] = plan
+        # Several times faster than NumPy's own conversion of named tuples.
+        pack_into(f"{len(plan) * len(Call._fields)}d", self.calls[shuttle].data, 0, *chain(*plan))

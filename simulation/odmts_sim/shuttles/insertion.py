@@ -20,7 +20,7 @@ def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     found = _search(*state, *rules, *ride, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
     if found[0] < 0:
         found = _search(*state, *rules, *ride, np.inf, 0.0, 0.0, 1.0)
-    return Insertion(*found) if found[0] >= 0 else None
+    return Insertion(*found) if found[0] >= 0 and fleet.has_room(found[0]) else None
 
 
 def compile_search(world: World) -> None:
@@ -58,7 +58,7 @@ def _search(
         soonest_s = start_s + time_s[place[shuttle], origin]
         if soonest_s > latest_s + TOLERANCE or late_weight * (soonest_s - now_s) > max(least, 0.0):
             continue
-        if count + 2 > calls.shape[1]:
+        if count + 2 > calls.shape[1] and not late_weight:
             continue
         plan = calls[shuttle]
         _describe(table, plan, count, place[shuttle], start_s, time_s, stop_s)

@@ -77,7 +77,7 @@ def _checked_insertion(answer: Any, request: Request, fleet: Fleet) -> Insertion
     loads = list(accumulate((call.riders for call in plan), initial=fleet.aboard[shuttle]))
     if (riders := max(loads[pickup : dropoff + 1]) + request.riders) > fleet.seats:
         raise ValueError(f"{chosen} puts {riders} riders in {fleet.seats} seats")
-    return chosen if len(plan) + 2 <= fleet.max_calls else None
+    return chosen if fleet.has_room(shuttle) else None
 
 
 def _checked_moves(answer: Any, fleet: Fleet, expected: Floats) -> list[tuple[int, int]]:

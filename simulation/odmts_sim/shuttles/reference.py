@@ -24,11 +24,13 @@ def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     """The cheapest insertion that keeps every promise; failing that, a late one that keeps the others'.
 
     A late one is judged by its wait and by the shuttle's time that it takes, which is then what is scarce.
+    If the best shuttle's plan is full, the request waits for it. Handed to whichever had room, requests
+    would send a swamped fleet empty across the city.
     """
     on_time, late = [], []
     for insertion in _insertions(fleet):
         if effect := _effect(now_s, request, fleet, insertion):
-            if effect.pickup_s <= request.latest_pickup_s + TOLERANCE:
+            if effect.pickup_s <= request.latest_pickup_s + TOLERANCE and fleet.has_room(insertion.shuttle):
                 cost = fleet.km_weight * effect.added_km + fleet.second_weight * effect.added_rider_s
                 on_time.append((cost, insertion))
             else:
@@ -37,15 +39,14 @@ def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     for cost, insertion in on_time or late:
         if cost < least - TOLERANCE:
             least, best = cost, insertion
-    return best
+    return best if best and fleet.has_room(best.shuttle) else None
 
 
 def _insertions(fleet: Fleet) -> Iterator[Insertion]:
     for shuttle, plan in enumerate(fleet.plans):
-        if len(plan) + 2 <= fleet.max_calls:
-            for pickup in range(0 if fleet.pooling else len(plan), len(plan) + 1):
-                for dropoff in range(pickup, len(plan) + 1):
-                    yield Insertion(shuttle, pickup, dropoff)
+        for pickup in range(0 if fleet.pooling else len(plan), len(plan) + 1):
+            for dropoff in range(pickup, len(plan) + 1):
+                yield Insertion(shuttle, pickup, dropoff)
 
 
 def _effect(now_s: float, request: Request, fleet: Fleet, insertion: Insertion) -> Effect | None:

@@ -1,6 +1,5 @@
 """The shuttles at work: taking requests, driving their plans, and moving while idle."""
 
-import math
 from collections import deque
 
 from simpy import Environment, Event
@@ -47,9 +46,8 @@ class ShuttleService:
             return False
         shuttle, pickup, dropoff = insertion
         plan = fleet.plans[shuttle]
-        pickup_s = fleet.call_times(shuttle, [*plan[:pickup], Call(origin, riders, math.inf, ride)], now_s)[
-            -1
-        ]
+        up_to_her = [*plan[:pickup], Call(origin, riders, latest_s, ride)]
+        pickup_s = fleet.call_times(shuttle, up_to_her, now_s)[-1]
         # Later insertions can only delay her pickup, so this deadline also keeps the limit on her ride.
         plan.insert(dropoff, Call(destination, -riders, pickup_s + longest_s, ride))
         plan.insert(pickup, Call(origin, riders, max(latest_s, pickup_s), ride))
@@ -75,7 +73,8 @@ class ShuttleService:
             elif plan:
                 self._serve(shuttle, here)
                 stand = self._spend(shuttle, here, here, fleet.stop_s)
-                self._offer_unassigned()
+                while self.unassigned and self._assign(self.unassigned[0]):
+                    self.unassigned.popleft()
                 yield stand
             else:
                 self.asleep[shuttle] = env.event()
