@@ -21,6 +21,7 @@ _SIMULATED = (
     "shuttle_wait_p95_s",
     "bus_cost",
     "shuttle_cost",
+    "net_cost",
     "late_requests",
     "denied_boardings",
     "unfinished_riders",
@@ -181,8 +182,7 @@ def _simulation(connection: DuckDBPyConnection, run: dict[str, Any], units: Unit
                 label_of(metric),
                 units.show(planned.get(metric), kind),
                 units.show(found["mean"], kind),
-                # None of these can be negative, though a symmetric interval can.
-                units.interval(found["low"] and max(found["low"], 0), found["high"], kind),
+                units.interval(found["low"], found["high"], kind),
             ]
         )
     fleet = "in ideal mode" if run["shuttles"] is None else f"with {counted(run['shuttles'], 'shuttle')}"

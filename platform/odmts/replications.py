@@ -63,8 +63,8 @@ METRICS = {
     "denied_boardings": Metric("Denied boardings", "count", "Times that a full bus left a rider behind"),
     "shuttles": Metric("Shuttles", "count", "The fleet; in ideal mode, the most in use at once"),
     "shuttle_km": Metric("Shuttle distance", "km", "All that shuttles drove, empty or not"),
-    "shuttle_empty_share": Metric("Driven empty", "share", "The part of that distance with nobody aboard"),
-    "shuttle_occupancy": Metric("Shuttle occupancy", "ratio", "Mean riders aboard over the rest of it"),
+    "shuttle_empty_share": Metric("Driven empty", "share", "The part of the shuttle distance with no rider"),
+    "shuttle_occupancy": Metric("Shuttle occupancy", "ratio", "Mean riders in a shuttle that is not empty"),
     "buses": Metric("Buses", "count", "What the lines need to hold the headway"),
     "bus_headway_cv": Metric(
         "Headway variation", "ratio", "Standard deviation of bus headways over their mean"
@@ -78,5 +78,6 @@ METRICS = {
     "planned_shuttle_cost": Metric(
         "Planned shuttle cost", "money", "Each rider's shuttle rides, driven alone"
     ),
+    "net_cost": Metric("Cost to the agency", "money", "Buses and shuttles, less what riders who arrived pay"),
     "objective": Metric("Simulated objective", "weight", "The design's objective at these times and costs"),
 }

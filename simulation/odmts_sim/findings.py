@@ -14,8 +14,8 @@ def notes_on(scenario: Scenario, metrics: pd.DataFrame) -> list[Note]:
     if (count := mean["unfinished_riders"]) > 0:
         message = (
             f"{count:,.1f} riders an evening are still out {keys.cutoff_min:g} minutes after the period, "
-            "and the mean travel time leaves them out. Add shuttles or room on the buses, or raise "
-            "simulation.cutoff_min."
+            "and the mean waits and travel time leave out what they never finished. Add shuttles or room "
+            "on the buses, or raise simulation.cutoff_min."
         )
         notes.append(Note("riders_unfinished", message, count))
     if (count := mean["late_requests"]) > NOTABLE_SHARE * mean["shuttle_requests"]:

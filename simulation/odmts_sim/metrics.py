@@ -27,7 +27,8 @@ class Measures:
 
     def overall(self) -> dict[str, float]:
         found = self._of_riders(np.ones(len(self.riders), dtype=bool)) | self._shuttles | self._buses()
-        found["objective"] = self._objective(found)
+        found["net_cost"] = found["bus_cost"] + found["shuttle_cost"] - self._paid(self.riders["price"])
+        found["objective"] = self._objective(found["net_cost"])
         return {name: found[name] for name in METRICS}
 
     def by_class(self) -> list[tuple[str | None, str, float]]:
@@ -116,14 +117,19 @@ class Measures:
             "planned_bus_cost": float(self.plan.legs["cost"].sum()),
         }
 
-    def _objective(self, found: dict[str, float]) -> float:
+    def _paid(self, by_rider: pd.Series) -> float:
+        """Only a rider who gets home pays: a swamped fleet must not earn from rides that it never drove."""
+        home = ~np.isnan(self.journeys.arrival_s)
+        return float((self.journeys.weight * home) @ by_rider.to_numpy(float))
+
+    def _objective(self, net_cost: float) -> float:
         """An unfinished rider counts until the cut-off. A plan with no objective has none here either."""
         if self.plan.objective is None:
             return math.nan
         design, journeys = self.scenario.design, self.journeys
         time_s = np.nan_to_num(journeys.arrival_s, nan=journeys.world.cutoff_s) - journeys.departure_s
-        money = found["bus_cost"] + self.scenario.shuttle.subsidy * found["shuttle_cost"]
-        money -= design.fare * found["planned_adopting_riders"]
+        # Core riders pay their fares under every design, so the objective leaves those out.
+        money = net_cost + design.fare * self._paid(~self.riders["latent"])
         return (
             (1 - design.theta) * money
             + design.theta * float(journeys.weight @ time_s)

@@ -17,6 +17,7 @@ from odmts.report.units import Units, clock, counted
         (Units(currency="CHF"), 1200, "money", "CHF 1,200"),
         (Units(), -0.001, "price", "$0.00"),
         (Units(), 0.75, "count", "0.8"),
+        (Units(), 2360.5, "count", "2,361"),
         (Units(), math.nan, "money", "–"),
         (Units(), None, "number", "–"),
     ],

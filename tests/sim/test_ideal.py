@@ -38,6 +38,8 @@ def assert_gives_the_plan(case, plan):
     assert found["shuttle_cost"] == pytest.approx(
         riding["riders"] @ riding["shuttle_km"] * case.scenario.shuttle.km_cost
     )
+    paid = riding["riders"] @ riding["price"]
+    assert found["net_cost"] == pytest.approx(found["bus_cost"] + found["shuttle_cost"] - paid)
     assert found[["unfinished_riders", "late_requests", "shuttle_empty_share"]].tolist() == [0, 0, 0]
     if plan.objective is not None:
         assert found["objective"] == pytest.approx(plan.objective, rel=1e-9)

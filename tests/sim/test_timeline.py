@@ -77,6 +77,9 @@ def test_a_pooled_ride_a_full_bus_and_the_last_mile(replay):
         "buses": 3,
         "bus_cost": 8 * 10 * 5,
         "bus_overtime_cost": 0,
+        # Riders pay half of their direct rides, whatever was driven.
+        "net_cost": 400 + 8 - 10 / 2,
+        "objective": 0.99 * 403 + 0.01 * (2530 + 2 * 1380),
     }
     assert means(results)[list(expected)].to_dict() == pytest.approx(expected)
     fleet = results.fleet.set_index("time_s")
@@ -113,12 +116,9 @@ def test_whoever_is_out_at_the_cutoff_is_counted(replay):
     assert results.riders["arrival_s"].isna().tolist() == [False, True]
     assert results.riders["shuttle_wait_s"].tolist() == pytest.approx([0, 700])
     found = means(results)
-    assert found[["riders", "completed_riders", "unfinished_riders", "late_requests"]].tolist() == [
-        2,
-        1,
-        1,
-        1,
-    ]
+    assert found[["riders", "completed_riders", "unfinished_riders"]].tolist() == [2, 1, 1]
+    assert found["late_requests"] == 1
+    assert found["net_cost"] == pytest.approx(9 * 2 - 1)  # the shuttle drives to her, and she pays nothing
     assert "riders_unfinished" in {note.topic for note in results.notes}
 
 

@@ -46,10 +46,10 @@ class Units:
     def interval(self, low: Any, high: Any, kind: Kind, *, signed: bool = False) -> str:
         if pd.isna(low) or pd.isna(high):
             return MISSING
-        # No metric is negative, though the interval of a rare event's count may reach below zero.
-        start, end = (
-            self.show(value if signed else max(value, 0), kind, signed=signed) for value in (low, high)
-        )
+        # Only money can be negative, though the interval of a rare event's count may reach below zero.
+        if not signed and kind != "money":
+            low, high = max(low, 0), max(high, 0)
+        start, end = (self.show(value, kind, signed=signed) for value in (low, high))
         if start == end:
             return "no spread"
         unit = self.label("0", kind, signed=signed).rpartition("0")[2]
@@ -68,7 +68,8 @@ def _digits(size: float, kind: Kind) -> str:
         return f"{size:,.2f}"
     if kind == "count":
         # Class shares leave fractions of riders, which matter only where they are few.
-        return f"{size:,.0f}" if size >= 10 else f"{size:.1f}".removesuffix(".0")
+        # Halves go up: to the even number, 2,437.5 less 77 would read as 2,438 less 77 is 2,360.
+        return f"{math.floor(size + 0.5):,}" if size >= 10 else f"{size:.1f}".removesuffix(".0")
     if kind in ("minutes", "hours", "share") or (kind == "distance" and size < 100):
         return f"{size:,.1f}"
     return f"{size:,.0f}"

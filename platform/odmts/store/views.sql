@@ -159,7 +159,7 @@ CREATE VIEW planned_vs_simulated AS SELECT
     high -- High end of that interval
 FROM sim_summary
 JOIN (
-    SELECT run_id, unnest(['riders', 'adopting_riders', 'bus_cost', 'shuttle_cost']) AS metric, unnest([riders, adopting_riders, bus_cost, shuttle_cost]) AS planned
+    SELECT run_id, unnest(['riders', 'adopting_riders', 'bus_cost', 'shuttle_cost', 'net_cost']) AS metric, unnest([riders, adopting_riders, bus_cost, shuttle_cost, net_cost]) AS planned
     FROM accounts
     UNION ALL
     SELECT run_id, 'objective', objective
