@@ -37,7 +37,7 @@ def find_fleet(case: Case, plan: Plan, wait_p95_s: float, *, executor: Executor 
     """Every size meets the same evenings. The answer meets the level on average; one fewer does not."""
     world = build_world(case, plan, build_lines(case.scenario, plan))
     most = largest_useful_fleet(world)
-    with Evenings(world, executor=executor) as evenings:
+    with Evenings(world, batches=2 * len(CURVE), executor=executor) as evenings:
         trials = _Trials(case, plan, evenings, wait_p95_s)
         # One evening is enough to find where to look.
         near = smallest_fleet(trials.meets_at_first, first_guess(world), most, precision=0.03) or most

@@ -20,15 +20,21 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 class Evenings:
-    """A context manager. Other processes start when they are first worth it, and help until it ends."""
+    """A context manager. Where they are worth it, other processes help until it ends.
 
-    def __init__(self, world: World, *, workers: int | None = None, executor: Executor | None = None) -> None:
-        self.world, self._workers, self._executor = world, workers, executor
+    `batches` is about how often all the replications will be run.
+    """
+
+    def __init__(
+        self, world: World, *, batches: int = 1, workers: int | None = None, executor: Executor | None = None
+    ) -> None:
+        self.world, self._batches, self._workers, self._executor = world, batches, workers, executor
         self._helpers: _Helpers | None = None
         self._submitted: list[Future[Evening]] = []
-        self._rides_asked = 0.0
 
     def __enter__(self) -> Self:
+        if count := self._helpers_wanted():
+            self._helpers = _Helpers(count, self.world)
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
@@ -44,31 +50,30 @@ class Evenings:
             self._submitted = [self._executor.submit(run_evening, *job) for job in jobs]
             for _ in jobs:
                 yield self._submitted.pop(0).result()
-        elif len(jobs) > 1 and (helpers := self._helpers_for(len(jobs))):
+        elif len(jobs) > 1 and self._helpers:
             # They work from the last evening, and this process from the first, until they meet.
-            self._submitted = [helpers.submit(*job) for job in reversed(jobs)]
+            self._submitted = [self._helpers.submit(*job) for job in reversed(jobs)]
             for job in jobs:
                 future = self._submitted.pop()
                 yield run_evening(*job) if future.cancel() else future.result()
         else:
             yield from starmap(run_evening, jobs)
 
-    def _helpers_for(self, evenings: int) -> "_Helpers | None":
-        self._rides_asked += evenings * self.world.expected_rides
-        wanted = self._workers > 1 if self._workers else self._rides_asked >= WORTH_WORKERS
-        if self._helpers is None and wanted and not multiprocessing.current_process().daemon:
-            from loky import cpu_count
+    def _helpers_wanted(self) -> int:
+        if self._executor is not None or multiprocessing.current_process().daemon:
+            return 0
+        replications = self.world.keys.replications
+        if not self._workers and self._batches * replications * self.world.expected_rides < WORTH_WORKERS:
+            return 0
+        from loky import cpu_count
 
-            if (count := min(self._workers or cpu_count(), evenings) - 1) > 0:
-                compile_search(self.world)  # once, so that each process finds it on disk
-                self._helpers = _Helpers(count)
-        return self._helpers
+        return min(self._workers or int(cpu_count()), replications) - 1
 
 
 class _Helpers:
     """Processes that take one evening at a time, so that any other can still be taken back."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, world: World) -> None:
         # The standard pool would fork a process that has threads, or run the user's script again.
         from loky import ProcessPoolExecutor
 
@@ -76,6 +81,13 @@ class _Helpers:
             count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD
         )
         self._threads = ThreadPoolExecutor(count)
+        try:
+            self._processes.submit(os.getpid)  # starts them, so that they import while this one compiles
+            if not world.keys.ideal:
+                compile_search(world)  # once, so that each process finds it on disk
+        except BaseException:
+            self.stop(at_once=True)
+            raise
 
     def submit(self, *job: object) -> Future[Evening]:
         return self._threads.submit(lambda: self._processes.submit(run_evening, *job).result())
