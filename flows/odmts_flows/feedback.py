@@ -38,7 +38,9 @@ def later_rounds(first: Run, compute: Callable[[Case, str], Run]) -> Iterator[Ru
             f"repeats the design of round {repeats}" if repeats else "is the last allowed, and still changed"
         )
         verdict = "The last design is the first: the measured waits and cost do not change it."
-        if designs[-1] != designs[0]:
+        if first.case.given_legs is not None:
+            verdict = "design.legs gives the design, so it was priced again and no other was searched for."
+        elif designs[-1] != designs[0]:
             legs = first.design.plan.open_legs
             case = _changed(latest.case, {"name": f"{first.name}, first design", "design.legs": legs})
             baseline = compute(replace(case, given_legs=legs), first.run_id)

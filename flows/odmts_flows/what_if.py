@@ -35,10 +35,8 @@ def what_if(
     )
 
     keys = case.scenario.simulation
-    if (
-        keys.shuttles != stored.case.scenario.simulation.shuttles == "auto"
-        and keys.shuttles == stored.shuttles
-    ):
+    was_chosen = stored.case.scenario.simulation.shuttles == "auto"
+    if was_chosen and keys.shuttles == stored.shuttles and keys.replications and not keys.ideal:
         message = (
             f"The fleet stays at the run's {keys.shuttles:,} shuttles. "
             "To size it again, add --set simulation.shuttles=auto."

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from odmts.errors import InputError
@@ -23,9 +25,9 @@ TOWN = {
 def feed_back(tmp_path, monkeypatch):
     """Run the town, and return every stored run, oldest first."""
 
-    def run(changes):
+    def run(changes, given_legs=None):
         case = changed(road_town({"H": 0, "K": 5}, "HK", [("H", "K", 120, None)], TOWN), changes)
-        monkeypatch.setattr(pipeline, "read_case", lambda *_: case)
+        monkeypatch.setattr(pipeline, "read_case", lambda *_: replace(case, given_legs=given_legs))
         workspace = Workspace(tmp_path)
         last = pipeline.run_scenario(case.scenario, workspace)
         assert workspace.resolve("latest") == last.run_id
@@ -66,6 +68,12 @@ def test_ideal_mode_has_nothing_to_feed_back(feed_back):
     first, last = feed_back({"simulation.feedback_rounds": 3, "simulation.ideal": True})
     assert last.design.objective == pytest.approx(first.design.objective)
     assert "The last design is the first" in verdict(last)
+
+
+def test_it_claims_nothing_of_a_design_that_was_given(feed_back):
+    first, last = feed_back({"simulation.feedback_rounds": 3}, given_legs=())
+    assert last.design.objective > first.design.objective
+    assert "no other was searched for" in verdict(last)
 
 
 def test_it_needs_a_simulation():
