@@ -22,7 +22,7 @@ def test_the_range_that_check_names_serves_the_trips(town):
     found = call_json("check", town.folder / "town.toml")
     assert (found["trips"], found["riders"], found["stops_in_use"]) == (4, 18.625, 5)
     assert (found["unserved"]["trips"], found["unserved"]["riders"]) == (2, 15)
-    assert found["unserved"]["range_km"] == pytest.approx(10.31, abs=0.005)  # from 131 to the hub 007
+    assert found["unserved"]["range_km"] == pytest.approx(10.305, abs=0.001)  # from 131 to the hub 007
 
     assert "shuttle.max_miles = 6.41 would serve them all" in call("check", town.folder / "town.toml").stdout
     mended = call("check", town.folder / "town.toml", "--set", "shuttle.max_miles=6.41")

@@ -30,6 +30,15 @@ def test_hubs_are_busy_and_not_side_by_side():
     assert choose_hubs(network, trips, 2, np.inf) == ("a", "b")
 
 
+def test_a_busy_stop_beats_a_quiet_one_that_is_hardly_better_placed():
+    # By distance alone "quiet" is best, since as many ends lie on each side of it.
+    network, trips = along_a_road(
+        {"w1": -30, "w2": -29, "quiet": 0, "busy": 2, "east": 30},
+        ("w1", "busy", 7), ("w2", "east", 7), ("quiet", "busy", 1), ("quiet", "w2", 1),
+    )  # fmt: skip
+    assert choose_hubs(network, trips, 1, np.inf) == ("busy",)
+
+
 def test_a_range_pulls_a_hub_to_the_trips_that_need_one():
     network, trips = along_a_road({"a": 0, "b": 1.5, "far": 12}, ("a", "b", 100), ("far", "a", 2))
     assert choose_hubs(network, trips, 2, np.inf) == ("a", "b")

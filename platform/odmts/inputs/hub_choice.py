@@ -3,7 +3,8 @@
 The hubs minimise the riders' kilometres between their stops and the nearest hub (a p-median). Such hubs are
 spread as the riders are. Two more terms shape the choice: a rider who starts or ends at a hub needs no
 shuttle there, which favours busy stops; and an end of a trip that only a bus can serve pays heavily if no hub
-is in range. Hubs are added greedily and then exchanged until no exchange helps. Nothing is random.
+is in range. Hubs are added greedily and then exchanged until no exchange helps. Last, each moves to the
+busiest stop that is nearly as good, since riders know such a place. Nothing is random.
 """
 
 import numpy as np
@@ -16,6 +17,7 @@ from odmts.scenario.wording import counted
 
 SHUTTLE_START_KM = 0.4  # the first metres of a feeder ride count twice
 OUT_OF_RANGE_KM = 100.0
+NEARLY_AS_GOOD = 1.01  # times the sum, for each hub that moves to a busier stop
 MOST_CANDIDATES = 1200
 MOST_CELLS = 12_000_000
 
@@ -45,7 +47,8 @@ def choose_hubs(network: Network, trips: pd.DataFrame, count: int, range_km: flo
     cost = load[load > 0, None] * (km + np.minimum(km, SHUTTLE_START_KM))
     cost += load_on_bus[load > 0, None] * OUT_OF_RANGE_KM * (km > range_km)
 
-    chosen = sites[least_cost_sites(cost, count, len(given))]
+    best = least_cost_sites(cost, count, len(given))
+    chosen = sites[_moved_to_busier(cost, best, len(given), busy[sites])]
     return tuple(network.stop_ids[chosen[np.lexsort((chosen, -busy[chosen]))]])
 
 
@@ -76,6 +79,17 @@ def least_cost_sites(cost: Floats, count: int, given: int = 0) -> Ints:
     while len(sites) > 1 and (exchange := _best_exchange(cost, sites, given)):
         sites[exchange[0]] = exchange[1]
     return np.array(sites[given:], dtype=np.int64)
+
+
+def _moved_to_busier(cost: Floats, sites: Ints, given: int, busy: Floats) -> Ints:
+    sites = sites.copy()
+    for slot in np.argsort(busy[sites], kind="stable"):
+        others = [*range(given), *np.delete(sites, slot)]
+        totals = np.minimum(cost, cost[:, others].min(axis=1, initial=np.inf)[:, None]).sum(axis=0)
+        totals[others] = np.inf
+        fit = np.flatnonzero(totals <= totals[sites[slot]] * NEARLY_AS_GOOD)
+        sites[slot] = fit[np.lexsort((totals[fit], -busy[fit]))[0]]
+    return sites
 
 
 def _best_exchange(cost: Floats, sites: list[int], given: int) -> tuple[int, int] | None:
