@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
+import numpy as np
 import pandas as pd
 
 from odmts.arrays import Floats
@@ -97,7 +98,7 @@ class Table:
                 f"{self.source}: {quoted(texts[thousands].iloc[0])} in {self.columns[field]} is read as "
                 f"{values[thousands][0]:.0f}, since the file's other numbers have the decimal mark '{mark}'.",
             )
-        return values[codes]
+        return np.asarray(values[codes])
 
     def _empty_among(self, rows: pd.Series, field: str) -> pd.Series:
         return rows & self.is_empty(field) if rows.any() else rows
