@@ -1,7 +1,9 @@
 """What-if and fleet, on stored runs."""
 
+import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -51,7 +53,7 @@ def test_no_edit_gives_the_same_run_again(stored, ask):
 
 def test_it_equals_a_fresh_run_with_the_same_keys_and_legs(stored, ask, tmp_path):
     workspace, run = stored
-    keys = ["design.fare=2", "network.congestion_factor=1.3", "bus.headway_min=10", "demand.multiplier=0.4"]
+    keys = ["design.fare=9", "network.congestion_factor=1.3", "bus.headway_min=10", "demand.multiplier=0.4"]
     settings = [part for key in keys for part in ("--set", key)]
     edited = ask("what-if", *settings, "--close", "s1:s0", "--open", "s1:s2", "--open", "s2:s0")
     assert mean(edited, "shuttles") == mean(run, "shuttles")
@@ -61,6 +63,14 @@ def test_it_equals_a_fresh_run_with_the_same_keys_and_legs(stored, ask, tmp_path
     settings += ["--set", f"simulation.shuttles={mean(run, 'shuttles'):.0f}"]
     fresh = call_json("run", write_study(tmp_path), *SMALL, *settings, "--workspace", tmp_path / "fresh")
     assert results(workspace, edited["run_id"]) == results(tmp_path / "fresh", fresh["run_id"])
+
+
+def test_the_manuals_settings_are_taken(ask):
+    page = (Path(__file__).parents[2] / "docs" / "what-if.md").read_text(encoding="utf-8")
+    settings = dict(re.findall(r"\| `--set ([\w.]+)=([\w.]+)` \|", page))
+    edited = ask("what-if", *(part for item in settings.items() for part in ("--set", "=".join(item))))
+    assert len(settings) == 6
+    assert set(edited["comparison"]["settings"]) == set(settings)
 
 
 def test_it_says_which_differences_are_noise_and_sizes_the_fleet_again_on_request(stored, ask):
@@ -125,11 +135,13 @@ def test_the_fleet_meets_the_level_in_a_what_if_and_one_fewer_does_not(ask):
         assert curve[shuttles]["metrics"]["shuttle_cost"] == pytest.approx(cost)
 
 
-def test_fleet_says_so_where_no_fleet_will_do_or_the_question_is_wrong(stored):
-    workspace, run = stored
-    fleet = ("fleet", run["run_id"], "--workspace", workspace)
-    one_evening = ("--set", "simulation.replications=1", "--set", "simulation.rebalancing=none")
-    hopeless = call(*fleet, *one_evening, "--wait-p95-s", 0.01, status=1)
+def test_fleet_says_so_where_no_fleet_will_do_or_the_question_is_wrong(tmp_path):
+    # Shuttles pile up at B, and nothing brings them back ahead of a request.
+    settings = {"simulation.replications": 0, "simulation.rebalancing": "none"}
+    case = road_town({"A": 0, "B": 1}, "A", [("A", "B", 200, None)], settings)
+    Workspace(tmp_path).save(compute_run(replace(case, given_legs=())))
+    fleet = ("fleet", "latest", "--workspace", tmp_path)
+    hopeless = call(*fleet, "--set", "simulation.replications=1", "--wait-p95-s", 10, status=1)
     assert "No fleet" in hopeless.stderr
     assert "Shuttles" in hopeless.stdout
     assert "above 0" in call(*fleet, "--wait-p95-s", -5, status=2).stderr
