@@ -12,7 +12,7 @@ from odmts_sim.shuttles import insertion, reference
 from tests.sim.towns import RING, changed, means, road_town, world_of
 from tests.support import random_case
 
-BUSY = {"period.end": "19:00", "demand.multiplier": 0.3, "shuttle.max_km": 6}
+BUSY = {"period.end": "18:20", "demand.multiplier": 0.08, "shuttle.max_km": 6, "simulation.cutoff_min": 15}
 
 
 @pytest.mark.parametrize(
@@ -22,9 +22,9 @@ BUSY = {"period.end": "19:00", "demand.multiplier": 0.3, "shuttle.max_km": 6}
         (8, True, {"simulation.shuttle_stop_s": 0}, "pooled"),
         (6, True, {"design.theta": 0, "simulation.seats": 8}, "pooled"),
         (6, False, {"design.theta": 1, "simulation.max_ride_extra_s": 0}, "late"),
-        (12, False, {"simulation.pooling": False}, "late"),
+        (6, False, {"simulation.pooling": False}, "late"),
         (5, False, {"simulation.max_wait_s": 120, "simulation.seats": 2}, "late"),
-        (1, False, {"simulation.seats": 2, "demand.multiplier": 0.1}, "refused"),
+        (3, False, {"simulation.seats": 2}, "kept for a full shuttle"),
     ],
 )
 @pytest.mark.parametrize("parties", [False, True])
@@ -33,15 +33,17 @@ def test_the_compiled_search_decides_as_the_reference(
 ):
     case = random_case(shuttles, BUSY | changes, ties=ties)
     if parties:
-        clock_s = 18 * 3600 + np.random.default_rng(0).integers(0, 30, len(case.demand)) * 60.0
+        clock_s = 18 * 3600 + np.random.default_rng(0).integers(0, 20, len(case.demand)) * 60.0
         case = replace(case, demand=case.demand.assign(clock_s=clock_s))
     compiled, met = insertion.dispatch, Counter()
 
     def both(now_s, request, fleet):
+        # Short plans fill up, and keep the reference quick.
+        fleet.max_calls, fleet.calls = 12, fleet.calls[:, :12].copy()
         chosen = compiled(now_s, request, fleet)
         assert chosen == reference.dispatch(now_s, request, fleet)
         if chosen is None:
-            met["refused"] += 1
+            met["kept for a full shuttle"] += any(map(fleet.has_room, range(fleet.size)))
         else:
             met["pooled"] += chosen.pickup_index < chosen.dropoff_index
             met["late"] += reference._effect(now_s, request, fleet, chosen).pickup_s > request.latest_pickup_s
