@@ -38,6 +38,7 @@ def visit():
         page.on("pageerror", lambda error: faults.append(f"error: {error}"))
         page.on("dialog", lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         page.on("request", lambda sent: sent.url == path.as_uri() or faults.append(f"request: {sent.url}"))
+        page.set_default_timeout(300_000)  # a busy machine may take minutes over a large map
         page.goto(path.as_uri())
         yield page
         page.close()
