@@ -1,44 +1,10 @@
-"""The master's adoption variables δ, and which hub paths make a driver adopt."""
-
-from typing import NamedTuple
+"""Which drivers a hub path makes adopt."""
 
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints, kernel, subkernel
-from odmts.design.problem import Legs, PlainTrips
-
-
-class Drivers(NamedTuple):
-    """δ is 1 when the driver has an open route within her limit. The objective gains `gain` while it is 0."""
-
-    gain: Floats
-    access: Floats  # (drivers, hubs)
-    egress: Floats
-    limit: Floats
-    between: Floats  # the least weight between hubs, with every leg open
-    # For each pair of hubs, from start[h · hubs + l]: who accepts a path from h to l of what weight, heaviest first.
-    start: Ints
-    driver: Ints
-    accepts: Floats
-
-
-def find_drivers(trips: PlainTrips, between: Floats) -> Drivers:
-    """The trips whose cost drops once their route is too heavy for them."""
-    rows = np.flatnonzero(trips.limit > trips.fallback)
-    access, egress, limit = trips.access[rows], trips.egress[rows], trips.limit[rows]
-    hubs = len(between)
-    pairs, drivers, weights = [], [], []
-    for hub in range(hubs):
-        spare = limit[:, None] - access[:, hub, None] - egress
-        driver, last_hub = np.nonzero((spare >= between[hub]) & np.isfinite(spare) & (np.arange(hubs) != hub))
-        pairs.append(hub * hubs + last_hub)
-        drivers.append(driver)
-        weights.append(spare[driver, last_hub])
-    pair, driver, accepts = (np.concatenate(parts) for parts in (pairs, drivers, weights))
-    order = np.lexsort((-accepts, pair))
-    start = np.searchsorted(pair[order], np.arange(hubs * hubs + 1))
-    gain = trips.riders[rows] * (limit - trips.fallback[rows])
-    return Drivers(gain, access, egress, limit, between, start, driver[order], accepts[order])
+from odmts.design.cuts.drivers import Drivers, accepted_paths
+from odmts.design.problem import Legs
 
 
 @subkernel
@@ -120,35 +86,26 @@ def find_accepted_paths(
                 stack[depth] = first_out[last]
 
 
+def implied_drivers(legs: Legs, leading: Drivers, drivers: Drivers, between: Floats) -> Bools:
+    """(leading, drivers): whether every path that wins the first wins the second too. `leading` start `drivers`."""
+    listing = accepted_paths(legs, leading.access, leading.egress, leading.limit, between, room=100_000)
+    counts, won = np.maximum(listing.count, 0), np.zeros((len(leading.gain), len(drivers.gain)), np.int64)
+    if counts.any():
+        columns, owner = len(legs.tail) + len(drivers.gain), np.repeat(np.arange(len(counts)), counts)
+        scratch = np.zeros(columns), np.zeros(columns, bool), np.zeros(columns, np.int32)
+        _count_won(legs, drivers, listing.paths, owner, won, *scratch)
+    implied = (won == counts[:, None]) & (counts > 0)[:, None]
+    np.fill_diagonal(implied, False)
+    return np.asarray(implied)
+
+
 @kernel
-def find_easier_drivers(drivers: Drivers, easier: Ints, done: Bools) -> None:
-    """For each driver, a few who accept every path that she does, so that their δ is at least hers; padded with −1."""
-    hubs, wanted = drivers.access.shape[1], easier.shape[1]
-    for pair in range(hubs * hubs):
-        for entry in range(drivers.start[pair], drivers.start[pair + 1]):
-            driver = drivers.driver[entry]
-            if done[driver]:
-                continue
-            found = 0
-            for other in range(entry - 1, max(entry - 200, drivers.start[pair]) - 1, -1):
-                candidate = drivers.driver[other]
-                is_new = _accepts_all(drivers, candidate, driver)
-                for index in range(found):
-                    is_new = is_new and not _accepts_all(drivers, candidate, easier[driver, index])
-                if is_new and found < wanted:
-                    easier[driver, found] = candidate
-                    found += 1
-            done[driver] = True
-
-
-@subkernel
-def _accepts_all(drivers: Drivers, easier: int, driver: int) -> bool:
-    for first in range(drivers.access.shape[1]):
-        spare = drivers.limit[driver] - drivers.access[driver, first]
-        if spare > -np.inf:
-            for last in range(drivers.access.shape[1]):
-                accepted = spare - drivers.egress[driver, last]
-                theirs = drivers.limit[easier] - drivers.access[easier, first] - drivers.egress[easier, last]
-                if first != last and accepted >= drivers.between[first, last] and theirs < accepted:
-                    return False
-    return True
+def _count_won(
+    legs: Legs, drivers: Drivers, paths: Ints, owner: Ints, won: Ints, room: Floats, seen: Bools, members: Ints
+) -> None:
+    for index in range(len(owner)):
+        length = 0
+        while length < paths.shape[1] and paths[index, length] >= 0:
+            length += 1
+        for member in range(add_adopters(legs, drivers, paths[index], length, room, seen, members, 0)):
+            won[owner[index], members[member] - len(legs.tail)] += 1

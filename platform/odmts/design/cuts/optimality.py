@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints, kernel, subkernel
-from odmts.design.cuts.adoption import Drivers, add_adopters
-from odmts.design.cuts.packing import MAX_PIVOTS, MAX_ROWS, Packing, offer, start
+from odmts.design.cuts.adoption import add_adopters
+from odmts.design.cuts.drivers import Drivers
+from odmts.design.cuts.packing import MAX_PIVOTS, MAX_ROWS, ROUTE, Packing, change_costs, drop_slack_rows, offer, start
 from odmts.design.problem import Legs
 
 MAX_STEPS = 20_000  # of one search for a route; past them it settles for a lower bound
@@ -43,6 +44,8 @@ class Scratch(NamedTuple):
     priced_drivers: Ints
     best_path: Ints
     seen: Bools
+    costs: Floats  # by position in the basis
+    stats: Ints
 
 
 def new_scratch(hubs: int, legs: int, columns: int) -> Scratch:
@@ -63,6 +66,8 @@ def new_scratch(hubs: int, legs: int, columns: int) -> Scratch:
         priced_drivers=whole(MAX_ROWS),
         best_path=whole(depth),
         seen=np.zeros(columns, dtype=bool),
+        costs=np.zeros(MAX_ROWS),
+        stats=whole(8),
     )
 
 
@@ -75,21 +80,30 @@ def add_optimality_cuts(
     trips: Ints,
     room: Floats,
     worth: Floats,
+    tolerance: float,
     lp: Packing,
     scratch: Scratch,
     prices: Floats,
     constants: Floats,
 ) -> None:
     """Add each trip's cut, times its riders, to its group's row. `usable` lists by tail the legs that may open."""
+    going, least, group = False, 0.0, -1
     for trip in trips:
         _list_useful_legs(legs, usable, flows, trip, scratch)
-        start(lp, flows.cap[trip])
+        if not (going and flows.group[trip] == group and _carry_over(flows, trip, room, worth, lp, scratch)):
+            start(lp, flows.cap[trip])
         going = True
-        least = 0.0
+        scratch.stats[0] += 1
         for pivots in range(MAX_PIVOTS + 1):
             least, priced, weight, length = _cheapest_route(legs, drivers, flows, trip, lp, scratch)
-            if not going or pivots == MAX_PIVOTS or priced > lp.dual[0] - 1e-9 * (1 + abs(priced)):
+            if not going or pivots == MAX_PIVOTS or priced > lp.dual[0] - tolerance * abs(lp.dual[0]):
                 break
+            scratch.stats[1] += 1
+            lp.tag[MAX_ROWS, 0] = -1.0
+            if length:
+                first, last = legs.tail[scratch.best_path[0]], legs.head[scratch.best_path[length - 1]]
+                lp.tag[MAX_ROWS, 0], lp.tag[MAX_ROWS, 1] = first, last
+                lp.tag[MAX_ROWS, 2] = weight - flows.access[trip, first] - flows.egress[trip, last]
             members, count = lp.members[MAX_ROWS], 0
             for step in range(length):
                 if room[scratch.best_path[step]] < 1.0:
@@ -99,8 +113,23 @@ def add_optimality_cuts(
             going = offer(lp, room, worth, flows.riders[trip], weight, count)
         group, riders = flows.group[trip], flows.riders[trip]
         constants[group] += riders * least
+        scratch.stats[2] += lp.rows[0]
         for row in range(1, lp.rows[0]):
             prices[group, lp.resource_of[row]] += riders * lp.price[lp.resource_of[row]]
+
+
+@subkernel
+def _carry_over(flows: Flows, trip: int, room: Floats, worth: Floats, lp: Packing, scratch: Scratch) -> bool:
+    """Start from the hub paths of the trip before, at what they weigh for this one."""
+    drop_slack_rows(lp)
+    for position in range(lp.rows[0]):
+        scratch.costs[position] = flows.cap[trip]
+        if lp.kind[position] == ROUTE and lp.tag[position, 0] >= 0:
+            first, last = int(lp.tag[position, 0]), int(lp.tag[position, 1])
+            weight = flows.access[trip, first] + lp.tag[position, 2] + flows.egress[trip, last]
+            if weight <= flows.limit[trip]:
+                scratch.costs[position] = weight
+    return change_costs(lp, scratch.costs, room, worth, flows.riders[trip])
 
 
 @subkernel
@@ -200,4 +229,6 @@ def _cheapest_route(
                 depth += 1
                 cursor[depth], weights[depth], priceds[depth] = scratch.first_out[head], weight, priced
                 scratch.on_path[head] = True
+    scratch.stats[3] += steps
+    scratch.stats[4] += watched
     return (ceiling if steps <= MAX_STEPS else min(ceiling, floor)), best, best_weight, best_length

@@ -3,7 +3,8 @@
     minimise Σ cost_P·x_P   subject to   Σ x_P = 1,   Σ_{P uses q} x_P ≤ room_q  for each resource q
 
 The caller prices the routes and offers them one at a time. A resource gets a row only once it binds, so the
-basis stays small among thousands of resources. Cuts take their constant from the caller's last pricing, which
+basis stays small among hundreds of resources. A resource may be overdrawn, at what it is `worth`. All trips
+have the same room, so a trip can start from the basis that a like one ended with. Cuts take their constant from the caller's last pricing, which
 makes them valid for any non-negative prices, even if this stops short of the optimum.
 """
 
@@ -17,6 +18,7 @@ from odmts.arrays import Floats, Ints, subkernel
 MAX_ROWS = 200
 MAX_PIVOTS = 600
 ZERO = 1e-9
+ROUTE, SLACK, OVERDRAFT = range(3)
 
 
 class Packing(NamedTuple):
@@ -27,9 +29,9 @@ class Packing(NamedTuple):
     price: Floats  # by resource: minus its dual, and never negative
     inverse: Floats  # of the basis
     level: Floats  # by position in the basis
-    members: NDArray[
-        np.int32
-    ]  # by position: the resources that its route uses; the last is the offered route
+    kind: Ints  # by position, as are the next three. The last position is for the column that is coming in
+    tag: Floats  # three numbers by which the caller knows a route; else the resource
+    members: NDArray[np.int32]  # the resources that a route uses
     member_count: Ints
     direction: Floats
     used: Floats  # by resource
@@ -52,6 +54,8 @@ def new_packing(resources: int) -> Packing:
         price=np.zeros(resources),
         inverse=np.zeros((rows, rows)),
         level=np.zeros(rows),
+        kind=whole(rows + 1),
+        tag=np.zeros((rows + 1, 3)),
         members=np.zeros((rows + 1, resources), dtype=np.int32),
         member_count=whole(rows + 1),
         direction=np.zeros(rows),
@@ -73,27 +77,67 @@ def start(lp: Packing, cost: float) -> None:
     lp.rows[0] = 1
     lp.inverse[0, 0] = lp.level[0] = 1.0
     lp.dual[0] = cost
-    lp.member_count[0] = 0
+    lp.member_count[0], lp.kind[0], lp.tag[0, 0] = 0, ROUTE, -1.0
+
+
+@subkernel
+def drop_slack_rows(lp: Packing) -> None:
+    """A row whose slack is basic leaves with it, and what remains of the inverse is the smaller basis's."""
+    for position in range(lp.rows[0] - 1, -1, -1):
+        if lp.kind[position] != SLACK:
+            continue
+        resource, last = int(lp.tag[position, 0]), lp.rows[0] - 1
+        row = lp.row_of[resource]
+        for other in range(last + 1):
+            lp.inverse[position, other] = lp.inverse[last, other]
+        for other in range(last):
+            lp.inverse[other, row] = lp.inverse[other, last]
+        lp.level[position] = lp.level[last]
+        _move_column(lp, last, position)
+        lp.resource_of[row] = lp.resource_of[last]
+        lp.row_of[lp.resource_of[row]] = row
+        lp.row_of[resource], lp.price[resource], lp.rows[0] = 0, 0.0, last
+
+
+@subkernel
+def change_costs(lp: Packing, costs: Floats, room: Floats, worth: Floats, riders: float) -> bool:
+    """Go on from this basis for another trip, whose `costs` of the basic routes are given by position."""
+    for row in range(lp.rows[0]):
+        lp.dual[row] = 0.0
+    for position in range(lp.rows[0]):
+        cost = costs[position] if lp.kind[position] == ROUTE else worth[int(lp.tag[position, 0])] / riders
+        for row in range(lp.rows[0]):
+            lp.dual[row] += cost * lp.inverse[position, row]
+    return _settle_prices(lp, room, worth, riders)
 
 
 @subkernel
 def offer(lp: Packing, room: Floats, worth: Floats, riders: float, cost: float, count: int) -> bool:
     """Bring in the route whose `count` resources are in the last row of `members`. False if there is no going on."""
-    reduced_cost = cost - lp.dual[0]
-    slack, sign = 0, 1.0
+    lp.member_count[MAX_ROWS], lp.kind[MAX_ROWS] = count, ROUTE
+    if lp.rows[0] == MAX_ROWS or not _pivot(lp, room, cost - lp.dual[0], 0, 1.0):
+        return False
+    return _settle_prices(lp, room, worth, riders)
+
+
+@subkernel
+def _settle_prices(lp: Packing, room: Floats, worth: Floats, riders: float) -> bool:
+    """Bring in slacks and overdrafts until each price is between nothing and the resource's worth."""
     for _ in range(MAX_ROWS):
-        lp.member_count[MAX_ROWS] = count
-        if lp.rows[0] == MAX_ROWS or not _pivot(lp, room, reduced_cost, slack, sign):
-            return False
-        count, reduced_cost = 0, -ZERO
+        entering, sign, reduced_cost = 0, 1.0, -ZERO
         for row in range(1, lp.rows[0]):
-            lp.price[lp.resource_of[row]] = max(-lp.dual[row], 0.0)
+            resource = lp.resource_of[row]
+            lp.price[resource] = max(-lp.dual[row], 0.0)
             if -lp.dual[row] < reduced_cost:
-                slack, sign, reduced_cost = row, 1.0, -lp.dual[row]
-            elif worth[lp.resource_of[row]] / riders + lp.dual[row] < reduced_cost:
-                slack, sign, reduced_cost = row, -1.0, worth[lp.resource_of[row]] / riders + lp.dual[row]
-        if reduced_cost == -ZERO:
+                entering, sign, reduced_cost = row, 1.0, -lp.dual[row]
+            elif worth[resource] / riders + lp.dual[row] < reduced_cost:
+                entering, sign, reduced_cost = row, -1.0, worth[resource] / riders + lp.dual[row]
+        if not entering:
             break
+        lp.member_count[MAX_ROWS], lp.kind[MAX_ROWS] = 0, SLACK if sign > 0 else OVERDRAFT
+        lp.tag[MAX_ROWS, 0] = lp.resource_of[entering]
+        if lp.rows[0] == MAX_ROWS or not _pivot(lp, room, reduced_cost, entering, sign):
+            return False
     return True
 
 
@@ -141,10 +185,17 @@ def _pivot(lp: Packing, room: Floats, reduced_cost: float, slack: int, sign: flo
             for row in range(rows):
                 inverse[position, row] -= factor * inverse[leaving, row]
     lp.level[leaving] = step
-    lp.member_count[leaving] = lp.member_count[MAX_ROWS]
-    for member in range(lp.member_count[MAX_ROWS]):
-        lp.members[leaving, member] = lp.members[MAX_ROWS, member]
+    _move_column(lp, MAX_ROWS, leaving)
     return True
+
+
+@subkernel
+def _move_column(lp: Packing, source: int, target: int) -> None:
+    lp.member_count[target], lp.kind[target] = lp.member_count[source], lp.kind[source]
+    for part in range(3):
+        lp.tag[target, part] = lp.tag[source, part]
+    for member in range(lp.member_count[source]):
+        lp.members[target, member] = lp.members[source, member]
 
 
 @subkernel
@@ -180,5 +231,4 @@ def _add_row(lp: Packing, resource: int, spare: float) -> None:
                 break
     lp.resource_of[new], lp.row_of[resource] = resource, new
     lp.level[new], lp.direction[new], lp.dual[new] = spare, lp.rate[resource], 0.0
-    lp.member_count[new] = 0
     lp.rows[0] = new + 1

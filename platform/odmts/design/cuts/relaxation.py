@@ -11,7 +11,8 @@ from concurrent.futures import Executor
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
-from odmts.design.cuts.adoption import find_accepted_paths, find_drivers, find_easier_drivers
+from odmts.design.cuts.adoption import find_accepted_paths, implied_drivers
+from odmts.design.cuts.drivers import find_drivers, first_drivers
 from odmts.design.cuts.feasibility import Needs
 from odmts.design.cuts.remainder_cuts import RemainderCuts
 from odmts.design.cuts.preference import split_choosy
@@ -38,10 +39,12 @@ class Relaxation:
             constant += credit + shift
             self._remainders = RemainderCuts(problem, remainders)
 
-        self._drivers = drivers = find_drivers(plain, between)
+        self._drivers = drivers = find_drivers(legs, plain, between)
+        leading = first_drivers(drivers, int(os.environ.get('K', 200)), between)
+        self._implied = implied_drivers(legs, leading, drivers, between)
         self._needs = Needs(legs, plain)
         groups = group_by_hubs(plain.access, plain.egress, between, plain.limit != plain.fallback)
-        self._flows = FlowCuts(legs, plain, drivers, groups)
+        self._flows = FlowCuts(legs, plain, leading, between, groups)
         least, most = self._flows.least, self._flows.most
         if self._remainders:
             least, most = np.append(least, self._remainders.least), np.append(most, self._remainders.most)
@@ -53,7 +56,7 @@ class Relaxation:
         self.cost = np.concatenate([legs.opening, drivers.gain, np.full(len(least), self.unit)])
         self.lower = np.concatenate([legs.always, np.zeros_like(drivers.gain), least / self.unit])
         self.upper = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
-        self._worth = np.append(np.full(self.legs, np.inf), drivers.gain * float(os.environ.get("KAP", 0.5)))
+        self._worth = np.append(np.full(self.legs, np.inf), (leading.gain + float(os.environ.get("KIMP", 0)) * self._implied @ drivers.gain) * float(os.environ.get("KAP", 0.5)))
 
     def binaries_of(self, design: Bools) -> Floats:
         drivers = self._drivers
@@ -62,16 +65,22 @@ class Relaxation:
 
     def order_rows(self) -> Rows:
         """δ of a driver is at least that of one who accepts less."""
-        count = len(self._drivers.gain)
-        easier = np.full((count, 3), -1)
-        if count:
-            find_easier_drivers(self._drivers, easier, np.zeros(count, dtype=bool))
-        driver, place = np.nonzero(easier >= 0)
-        row = np.arange(len(driver))
-        columns = self.legs + np.append(easier[driver, place], driver)
+        among = self._implied[:, : len(self._implied)].astype(np.float32)
+        among = np.where(among * among.T > 0, np.triu(among), among)
+        return self._order_cuts(*np.nonzero((among > 0) & (among @ among == 0)))
+
+    def _order_cuts(self, harder: Ints, easier: Ints) -> Rows:
+        row = np.arange(len(harder))
+        columns = self.legs + np.append(easier, harder)
         return sparse_rows(
             np.append(row, row), columns, np.repeat([1.0, -1.0], len(row)), np.zeros(len(row)), self.width
         )
+
+    def _violated_order(self, point: Floats) -> Rows:
+        delta = point[self.legs : self.binaries]
+        floors = self._implied * delta[: len(self._implied), None]
+        easier = np.flatnonzero(floors.max(0, initial=0) > delta + 1e-4)
+        return self._order_cuts(floors[:, easier].argmax(0) if len(easier) else easier, easier)
 
     def logic_cuts(self, point: Floats) -> Rows:
         """Feasibility cuts, and consistency cuts (9)."""
@@ -80,6 +89,7 @@ class Relaxation:
             [
                 dense_rows(crossing.astype(float), np.ones(len(crossing)), self.width),
                 self._adoption_cuts(point),
+                self._violated_order(point),
             ]
         )
 
@@ -87,7 +97,7 @@ class Relaxation:
         """One optimality cut for each group, from the subproblems at (z, δ) = `room`."""
         if not with_drivers:
             room = np.append(room[: self.legs], np.ones(self.binaries - self.legs))
-        prices, constants = self._flows.cuts(room, self._worth, usable, self._threads, self._stop)
+        prices, constants = self._flows.cuts(room[: len(self._worth)], self._worth, usable, self._threads, self._stop, float(os.environ.get("PTOL", 1e-4)))
         parts = [self._group_rows(prices, constants, self.binaries)]
         if self._remainders:
             prices, constants = self._remainders.cuts(room[: self.legs], usable, self._threads, self._stop)
@@ -100,7 +110,7 @@ class Relaxation:
         room = self.binaries_of(design)
         room += 1e-5 * (core - room)
         room[self.legs :] = 1
-        prices, constants = self._flows.cuts(room, self._worth, usable, self._threads, self._stop)
+        prices, constants = self._flows.cuts(room[: len(self._worth)], self._worth, usable, self._threads, self._stop)
         parts = [self._group_rows(prices, constants, self.binaries)]
         if self._remainders:
             costs = trip_costs[len(self._problem.plain.riders) :]

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
-from odmts.design.cuts.adoption import Drivers
+from odmts.design.cuts.drivers import Drivers
 from odmts.design.cuts.consistency import route_weights
 from odmts.design.cuts.optimality import Flows, add_optimality_cuts, new_scratch
 from odmts.design.cuts.packing import new_packing
@@ -21,8 +21,7 @@ class OutOfTimeError(Exception):
 
 
 class FlowCuts:
-    def __init__(self, legs: Legs, trips: PlainTrips, drivers: Drivers, group: Ints) -> None:
-        between = drivers.between
+    def __init__(self, legs: Legs, trips: PlainTrips, drivers: Drivers, between: Floats, group: Ints) -> None:
         before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
         best = (before + trips.egress).min(1)
         self._needs_bus = np.isinf(trips.fallback)
@@ -37,6 +36,8 @@ class FlowCuts:
         limit = np.where(self._needs_bus, cap, trips.limit)
         self._legs, self._drivers = legs, drivers
         self._flows = Flows(trips.riders, trips.access, trips.egress, limit, cap, before, after, group)
+        in_reach = np.packbits(np.isfinite(np.hstack([trips.access, trips.egress])), axis=1)
+        self._order = np.lexsort((limit - best, *in_reach.T, self._needs_bus, group))  # like trips together
         self.groups = int(group.max(initial=-1)) + 1
         self.least = np.bincount(group, trips.riders * np.where(best <= limit, best, cap), self.groups)
         resources = len(legs.tail) + len(drivers.gain)
@@ -49,7 +50,7 @@ class FlowCuts:
     def most(self) -> Floats:
         """No group weighs more under any design."""
         flows = self._flows
-        longest = flows.cap + len(self._drivers.between) * self._legs.weight.max(initial=0)
+        longest = flows.cap + flows.access.shape[1] * self._legs.weight.max(initial=0)
         return np.bincount(
             flows.group, flows.riders * np.where(self._needs_bus, longest, flows.cap), self.groups
         )
@@ -61,7 +62,7 @@ class FlowCuts:
         flows.limit[rows] = flows.cap[rows] = np.maximum(flows.cap[rows], np.nan_to_num(weight, posinf=0))
 
     def cuts(
-        self, room: Floats, worth: Floats, usable: Bools, threads: Executor, stop: Callable[[], bool]
+        self, room: Floats, worth: Floats, usable: Bools, threads: Executor, stop: Callable[[], bool], tolerance: float = 1e-10
     ) -> tuple[Floats, Floats]:
         """For each group, prices and a constant:  its weight + prices · (z, δ) ≥ constant."""
         legs, flows = self._legs, self._flows
@@ -70,10 +71,10 @@ class FlowCuts:
 
         def run(lane: int, trips: Ints) -> None:
             add_optimality_cuts(
-                legs, by_tail, self._drivers, flows, trips, room, worth, *self._lanes[lane], prices, constants
+                legs, by_tail, self._drivers, flows, trips, room, worth, tolerance, *self._lanes[lane], prices, constants
             )
 
-        in_lanes(run, flows.group, np.arange(len(flows.group)), threads, stop)
+        in_lanes(run, flows.group, self._order, threads, stop)
         # A coefficient past this would only push the cut below the group's least weight.
         return np.minimum(prices, np.maximum(constants - self.least, 0)[:, None]), constants
 

@@ -91,6 +91,7 @@ class Tree:
             self._master.drop_idle_cuts()
         S["lp_s"] += time.thread_time() - t
         S["lps"] += 1
+        S["rows"] = len(self._master._in_lp)
         return solution
 
     def _separate(self, solution: Solution, room: Floats, with_drivers: bool = True) -> int:
@@ -100,11 +101,13 @@ class Tree:
         cuts = relaxation.weight_cuts(room, self._usable, with_drivers=with_drivers)
         S["sep_s"] += time.process_time() - t
         S["seps"] += 1
+        st = sum(l[1].stats for l in relaxation._flows._lanes)
+        S["piv/trip"], S["rows/trip"], S["steps/piv"], S["watch"] = st[1] / st[0], st[2] / st[0], st[3] / (st[1] + st[0]), st[4] / (st[1] + st[0])
         return self._master.add(cuts, solution.point)
 
     def _logic(self, solution: Solution) -> int:
         return self._master.add(
-            stack([self._relaxation.logic_cuts(solution.point), self._order]), solution.point
+            self._relaxation.logic_cuts(solution.point), solution.point
         )
 
     def _cut_root(self) -> None:
