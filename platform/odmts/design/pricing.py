@@ -23,6 +23,7 @@ class Reach(NamedTuple):
     start: Ints
     hub: Ints
     weight: Floats
+    lightest_leg: float
 
 
 class Paths(NamedTuple):
@@ -46,7 +47,7 @@ def reach_of(problem: Problem) -> Reach:
     useful = np.isfinite(weights) & (weights <= np.repeat(limit, 2)[:, None])
     start = np.concatenate([[0], np.cumsum(useful.sum(1))])
     riders = np.concatenate([plain.riders, choosy.riders])
-    return Reach(riders, limit, plain.fallback, start, hubs[useful], weights[useful])
+    return Reach(riders, limit, plain.fallback, start, hubs[useful], weights[useful], float(problem.legs.weight.min(initial=np.inf)))
 
 
 def new_paths(hubs: int) -> Paths:
@@ -96,15 +97,19 @@ def link_hubs(legs: Legs, design: Bools, paths: Paths, break_ties: bool) -> int:
 @subkernel
 def plain_cost(reach: Reach, paths: Paths, trip: int) -> float:
     """Infinite if the trip is stranded."""
-    least = np.inf
-    for entry in range(reach.start[2 * trip], reach.start[2 * trip + 1]):
+    least, ceiling = np.inf, reach.limit[trip] + TIE * abs(reach.limit[trip]) - reach.lightest_leg
+    exits, end = reach.start[2 * trip + 1], reach.start[2 * trip + 2]
+    for entry in range(reach.start[2 * trip], exits if exits < end else 0):
         access, first = reach.weight[entry], reach.hub[entry]
+        if access + reach.weight[exits] > ceiling:
+            break
         if paths.is_active[first]:
-            for leaving in range(reach.start[2 * trip + 1], reach.start[2 * trip + 2]):
+            for leaving in range(exits, end):
                 feeders = access + reach.weight[leaving]
-                if feeders >= least:
+                if feeders > ceiling:
                     break
                 least = min(least, feeders + paths.weight[first, reach.hub[leaving]])
+            ceiling = min(ceiling, least - reach.lightest_leg)
     return float(least if least <= reach.limit[trip] else reach.fallback[trip])
 
 
@@ -122,7 +127,7 @@ def choosy_cost(
             continue
         for leaving in range(reach.start[2 * trip + 1], reach.start[2 * trip + 2]):
             feeders, last = reach.weight[entry] + reach.weight[leaving], reach.hub[leaving]
-            if feeders > weight * (1 + TIE):
+            if feeders + reach.lightest_leg > weight * (1 + 2 * TIE):
                 break
             total = feeders + paths.weight[first, last]
             if total == np.inf or total > weight * (1 + TIE) or (is_direct and total * (1 + TIE) >= weight):

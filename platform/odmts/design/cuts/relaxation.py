@@ -58,6 +58,16 @@ class Relaxation:
         self.upper = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
         self._worth = np.append(np.full(self.legs, np.inf), (leading.gain + float(os.environ.get("KIMP", 0)) * self._implied @ drivers.gain) * float(os.environ.get("KAP", 0.5)))
 
+    def core_point(self) -> Floats:
+        """Inside the bounds of the binary columns, and uneven so that ties between duals are broken."""
+        share = np.where(np.arange(self.binaries) < self.legs, min(1.5 / self._problem.hub_count, 0.5), 0.5)
+        uneven = share * np.random.default_rng(0).uniform(0.9, 1.1, self.binaries)
+        return np.maximum(uneven, self.lower[: self.binaries])
+
+    def is_balanced(self, design: Bools) -> bool:
+        legs = self._problem.legs
+        return np.array_equal(np.sort(legs.tail[design & legs.is_bus]), np.sort(legs.head[design & legs.is_bus]))
+
     def binaries_of(self, design: Bools) -> Floats:
         drivers = self._drivers
         adopts = route_weights(self._problem.legs, design, drivers.access, drivers.egress) <= drivers.limit
@@ -93,10 +103,8 @@ class Relaxation:
             ]
         )
 
-    def weight_cuts(self, room: Floats, usable: Bools, *, with_drivers: bool = True) -> Rows:
+    def weight_cuts(self, room: Floats, usable: Bools) -> Rows:
         """One optimality cut for each group, from the subproblems at (z, δ) = `room`."""
-        if not with_drivers:
-            room = np.append(room[: self.legs], np.ones(self.binaries - self.legs))
         prices, constants = self._flows.cuts(room[: len(self._worth)], self._worth, usable, self._threads, self._stop, float(os.environ.get("PTOL", 1e-4)))
         parts = [self._group_rows(prices, constants, self.binaries)]
         if self._remainders:

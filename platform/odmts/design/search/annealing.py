@@ -12,14 +12,15 @@ from odmts.design.problem import ChoiceRule, ChoosyTrips, Legs, Problem
 from odmts.design.search.moves import Mover, new_mover, propose, undo, uniform
 
 FIRST_SAMPLE = 48
+MOVE_WORK = 40  # what a move costs before any trip is priced
 MEMORY = 1 << 16
-ENERGY, BEST = range(2)
+ENERGY, BEST, WORK = range(3)
 
 
 class State(NamedTuple):
     design: Bools
     best_design: Bools
-    values: Floats  # by ENERGY and BEST, both without the problem's constant
+    values: Floats  # ENERGY and BEST, both without the problem's constant; and the WORK so far
     costs: Floats  # each trip's under the design, in shuffled order, times its riders
     trial_costs: Floats
     order: Ints
@@ -42,7 +43,7 @@ class Chain:
         self._state = State(
             design=np.zeros(legs, dtype=bool),
             best_design=np.zeros(legs, dtype=bool),
-            values=np.full(2, np.inf),
+            values=np.array([np.inf, np.inf, 0]),
             costs=np.zeros(trips),
             trial_costs=np.zeros(trips),
             order=rng.permutation(trips),
@@ -52,12 +53,17 @@ class Chain:
             seen_energy=np.zeros(MEMORY),
             rises=np.zeros(256),
         )
-        self._fault_price = 0.0
+        self._fault_price, self.trips = 0.0, trips
 
     @property
     def best(self) -> tuple[float, Bools]:
         """The best feasible design since the last `restart`, and its objective; infinite if there is none."""
         return float(self._state.values[BEST]) + self._problem.constant, self._state.best_design.copy()
+
+    @property
+    def work(self) -> float:
+        """About the number of trips priced so far: a clock that runs alike on every machine."""
+        return float(self._state.values[WORK])
 
     @property
     def rises(self) -> Floats:
@@ -75,7 +81,7 @@ class Chain:
             self._fault_price = fault_price
             self._state.seen[:] = -1
         self._state.design[:] = design
-        self._state.values[:] = np.inf
+        self._state.values[:WORK] = np.inf
 
     def price(self, design: Bools) -> float:
         self.restart(design)
@@ -144,7 +150,7 @@ def _anneal(
 
         # Most moves are plainly bad, and a random sample of the trips shows it.
         slot, checkpoint = int(uniform(mover) * trips), FIRST_SAMPLE
-        total, change, squares, stranded, hopeless = 0.0, 0.0, 0.0, 0, False
+        total, change, squares, stranded, done, hopeless = 0.0, 0.0, 0.0, 0, 0, False
         for done in range(1, trips + 1):
             slot = slot + 1 if slot + 1 < trips else 0
             trip = state.order[slot]
@@ -162,6 +168,7 @@ def _anneal(
                 if hopeless:
                     break
                 checkpoint += checkpoint // 2
+        state.values[WORK] += done + MOVE_WORK + len(design) / 16
         new_energy = new_overhead + total
         if not hopeless:
             state.seen[place], state.seen_energy[place] = name, new_energy

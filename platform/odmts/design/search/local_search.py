@@ -1,7 +1,9 @@
-"""The heuristic: rounds of annealing on two chains, each from the start or from the best design so far."""
+"""The heuristic: rounds of annealing on two chains, each from a good design of its own."""
 
-import os
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
 
 import numpy as np
 
@@ -12,9 +14,12 @@ from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
 from odmts.design.search.progress import Progress
 
-
-def P(name, default):
-    return float(os.environ.get(name, default))
+# Work is counted in trips priced, so that a seed gives the same design on any machine.
+MOVES_PER_HUB_PAIR = 100
+ROUND_WORK = 60e6
+HEATS = (0.3, 0.5, 0.2, 0.8)  # of successive rounds, as a share of what a leg costs
+COOLING = 0.15
+DESCENT = 0.1  # the share of a round that is spent at no heat
 
 
 class LocalSearch:
@@ -22,54 +27,84 @@ class LocalSearch:
         self._problem, self._start, self._progress = problem, start, progress
         seeds = np.random.SeedSequence(seed).generate_state(LANES)
         self._chains = [Chain(problem, reach, int(own)) for own in seeds]
-        self._slice = int(np.clip(2_000_000 // (len(reach.riders) + 1), 10, 1000))
-        legs = problem.legs
-        self._rise = float(np.mean(legs.opening + legs.weight)) or 1.0
-        self._fault_price = 2 * self._rise
+        self._slice = int(np.clip(500_000 // (len(reach.riders) + 1), 1, 500))  # moves between looks at the clock
+        self._heat = float(np.mean(problem.legs.opening + problem.legs.weight)) or 1.0
+        self._fault_price = 4 * self._heat
         self._rounds = 0
 
     def warm_up(self, threads: Executor) -> None:
-        """Descend from the start, and learn how much a step uphill costs there: that sets the temperatures."""
-        moves = 20 * self._problem.hub_count**2
-        self._on_all_chains(threads, self._start, 0.0, moves)
-        chain = self._chains[0]
+        """Descend from the start. The cost of its legs sets the heat, unless most steps uphill are far steeper."""
+        self._round(threads, 0.0, effort=0.2)
+        chain, design = self._chains[0], self._progress.design
         for _ in range(0, 256, self._slice):
             if not self._progress.should_stop():
                 chain.run(min(self._slice, 256), 0.0, sample=False)
-        if len(chain.rises):
-            self._rise = float(np.quantile(chain.rises, 0.25))
-        self._fault_price = max(self._fault_price, 2 * self._rise)
+        opened = self._problem.legs.opening[self._problem.legs.is_bus & (True if design is None else design)]
+        rise = float(np.quantile(chain.rises, 0.25)) if len(chain.rises) else 0.0
+        self._heat = max(float(opened.mean()) if len(opened) else self._heat, rise / 8) or self._heat
+        self._fault_price = max(self._fault_price, 2 * rise)
 
-    def improve(self, threads: Executor, patience: int, effort: float = 1) -> None:
-        """Anneal until `patience` rounds in a row find nothing better."""
-        idle = 0
-        while idle < patience and not self._progress.should_stop():
-            best = self._progress.design
-            moves = int(effort * P("MOV", 150) * self._problem.hub_count**2)
-            if best is None:
-                self._fault_price *= 4 if self._rounds < 12 else 1
-            self._rounds += 1
-            improved = self._on_all_chains(
-                threads, self._start if best is None else best, P("HOT", 0.3) * self._rise, moves
-            )
-            idle = 0 if improved else idle + 1
+    def improve(self, threads: Executor, *, patience: int, most_work: float, until_s: float = np.inf) -> None:
+        """Anneal until `patience` rounds in a row find nothing better, or the work or the time is used up."""
+        chain, progress = self._chains[0], self._progress
+        end, idle = chain.work + most_work, 0
+        while idle < patience and chain.work < end and progress.seconds < until_s and not progress.should_stop():
+            idle = 0 if self._round(threads, self._heat, until_s=until_s) else idle + 1
 
-    def _on_all_chains(self, threads: Executor, design: Bools, heat: float, moves: int) -> bool:
-        found = list(threads.map(lambda chain: self._anneal(chain, design, heat, moves), self._chains))
+    @contextmanager
+    def running_beside(self, *, after_s: float) -> Iterator[None]:
+        """Anneal on a thread of its own while an exact method runs, once that has taken so long."""
+        over, chain, progress = Event(), self._chains[0], self._progress
+
+        def run() -> None:
+            over.wait(max(after_s - progress.seconds, 0))
+            while not over.is_set() and not progress.should_stop():
+                self._next_round()
+                progress.offer(*self._anneal(chain, self._rounds, self._heat, 2, np.inf, over.is_set))
+
+        with ThreadPoolExecutor(1) as thread:
+            running = thread.submit(run)
+            try:
+                yield
+            finally:
+                over.set()
+            running.result()
+
+    def _next_round(self) -> None:
+        self._rounds += 1
+        if self._progress.design is None and self._rounds < 12:
+            self._fault_price *= 4
+
+    def _round(self, threads: Executor, heat: float, *, effort: float = 1, until_s: float = np.inf) -> bool:
+        def anneal(lane: int) -> tuple[float, Bools]:
+            return self._anneal(self._chains[lane], self._rounds + lane, heat, effort, until_s, bool)
+
+        self._next_round()
+        found = list(threads.map(anneal, range(LANES)))
         improved = [self._progress.offer(*best) for best in found]
         self._progress.report()
         return any(improved)
 
-    def _anneal(self, chain: Chain, design: Bools, heat: float, moves: int) -> tuple[float, Bools]:
-        """Cool by the moves made, or by the clock if that runs out first."""
-        progress = self._progress
-        started, done, cooled = progress.seconds, 0, 0.0
-        chain.restart(design, self._fault_price)
-        step = min(self._slice, moves // 16 + 1)
-        while cooled < 1 and not progress.should_stop():
-            chain.run(step, heat * P("COLD", 0.05) ** cooled)
+    def _anneal(
+        self, chain: Chain, turn: int, heat: float, effort: float, until_s: float, is_over: Callable[[], bool]
+    ) -> tuple[float, Bools]:
+        """Cool by the moves made, the work done or the clock, whichever runs out first."""
+        progress, hubs = self._progress, self._problem.hub_count
+        best = self._start if progress.design is None else progress.design
+        # Every other turn goes on from the chain's own last result, which lets it drift out of a valley.
+        own_objective, own = chain.best
+        chain.restart(own if turn % 2 and own_objective < np.inf else best, self._fault_price)
+
+        heat *= HEATS[(turn // 2) % len(HEATS)]
+        moves = effort * MOVES_PER_HUB_PAIR * hubs**2
+        work = effort * max(ROUND_WORK, 20 * hubs * chain.trips)
+        step = min(self._slice, int(moves) // 20 + 1)
+        started_s, started_work, done, cooled = progress.seconds, chain.work, 0, 0.0
+        seconds = max(min(until_s, progress.time_limit_s) - started_s, 1e-9)
+        while cooled < 1 and not progress.should_stop() and not is_over():
+            chain.run(step, heat * COOLING**cooled if cooled < 1 - DESCENT else 0.0)
             done += step
             cooled = max(
-                done / moves, (progress.seconds - started) / max(progress.time_limit_s - started, 1e-9)
+                done / moves, (chain.work - started_work) / work, (progress.seconds - started_s) / seconds
             )
         return chain.best

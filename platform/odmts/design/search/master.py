@@ -1,6 +1,7 @@
 """The master LP, warm-started on CBC's simplex. It holds the cuts that bind, and keeps the rest in a pool."""
 
 import os
+from odmts.design.search.tuning import P, S
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -104,20 +105,17 @@ class Master:
         rows = self._pool.pick(self._in_lp[binding])
         reduced_cost = relaxation.cost - duals[binding] @ rows.matrix
         at_bounds = np.minimum(reduced_cost * self._lower, reduced_cost * self._upper).sum()
+        bound = float(relaxation.constant + duals[binding] @ rows.floor + at_bounds)
         if not pivots:
             self._solves += 1
-            tight = (
-                self._read(cbclib.Cbc_getRowActivity, len(self._in_lp)) < self._pool.floor[self._in_lp] + 1e-7
-            )
             self._last_used[self._in_lp[binding]] = self._solves
-            self._tight = tight
-        return Solution(
-            point, float(relaxation.constant + duals[binding] @ rows.floor + at_bounds), reduced_cost
-        )
+            self._drop_idle_cuts()
+        return Solution(point, bound, reduced_cost)
 
-    def drop_idle_cuts(self) -> None:
-        """To be called straight after a full solve. Only slack rows go, so the basis survives."""
-        idle = (self._last_used[self._in_lp] < self._solves - IDLE_SOLVES) & ~self._tight
+    def _drop_idle_cuts(self) -> None:
+        """Only slack rows go, so the basis survives."""
+        slack = self._read(cbclib.Cbc_getRowActivity, len(self._in_lp)) - self._pool.floor[self._in_lp]
+        idle = (self._last_used[self._in_lp] < self._solves - P("AGE", 3)) & (slack > 1e-7)
         idle[: self._lasting] = False
         rows = np.flatnonzero(idle).astype(np.int32)
         if len(rows):

@@ -1,8 +1,6 @@
 """How each method spends its time."""
 
-import os
-from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from odmts.arrays import Bools
@@ -12,6 +10,8 @@ from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
 from odmts.design.search.local_search import LocalSearch
 from odmts.design.search.progress import Progress
+
+ALONE_S = float(__import__('os').environ.get('ALONE', 10))  # an exact method runs alone this long, so that a short search is repeatable
 
 
 def search(problem: Problem, starts: list[Bools], method: str, seed: int, progress: Progress) -> None:
@@ -28,14 +28,24 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
     with ThreadPoolExecutor(LANES) as threads, suppress(OutOfTimeError):
         local.warm_up(threads)
         if method == "heuristic":
-            local.improve(threads, patience=int(os.environ.get("PAT", 4)))
+            local.improve(threads, patience=max(problem.hub_count, 8), most_work=300e6)
             return
-        local.improve(threads, patience=1, effort=0.3)
+
+        def improve(patience: int) -> None:
+            until_s = progress.seconds + (progress.time_limit_s - progress.seconds) / 3
+            local.improve(threads, patience=patience, most_work=100e6, until_s=until_s)
+
+        improve(patience=2)
         if method == "benders":
             from odmts.design.search.benders import Benders
 
             Benders(problem, pricer, progress, threads).search()
-        else:
-            from odmts.design.search.branch_and_cut import Tree
+            return
+        from odmts.design.search.tree import Tree
 
-            Tree(problem, pricer, progress, threads).search()
+        with local.running_beside(after_s=ALONE_S):
+            tree = Tree(problem, pricer, progress, threads)
+            tree.cut_root()
+        improve(patience=6)
+        with local.running_beside(after_s=ALONE_S):
+            tree.branch()

@@ -1,0 +1,148 @@
+"""Raise the bound of the root and of each node, by solving the master and adding the cuts that it violates."""
+
+import time
+from concurrent.futures import Executor
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats
+from odmts.design.cuts.design_rows import balance_rows, budget_rows
+from odmts.design.cuts.relaxation import Relaxation
+from odmts.design.cuts.rows import stack
+from odmts.design.problem import Problem
+from odmts.design.search.annealing import Chain
+from odmts.design.search.branching import WHOLE, Node
+from odmts.design.search.master import Master, Solution
+from odmts.design.search.progress import Progress
+from odmts.design.search.tuning import P, S
+
+
+class Bounder:
+    """`lower` and `upper` bound the binary columns of every design that could still be the best."""
+
+    def __init__(self, problem: Problem, pricer: Chain, progress: Progress, threads: Executor) -> None:
+        self._pricer, self._progress = pricer, progress
+        self._relaxation = relaxation = Relaxation(problem, threads, progress.should_stop)
+        lasting = stack([budget_rows(problem, relaxation.width), relaxation.order_rows()])
+        self.master = Master(relaxation, balance_rows(problem, relaxation.width), lasting, progress.should_stop)
+        self.lower, self.upper = (ends[: relaxation.binaries].copy() for ends in (relaxation.lower, relaxation.upper))
+        self.least_pruned = np.inf  # the least bound of any part of the search that was dropped
+        self._core = relaxation.core_point()
+        self._root: Solution | None = None
+        progress.raise_bound(relaxation.constant + float(relaxation.cost @ relaxation.lower))
+
+    def cut_root(self) -> None:
+        """The LP's early points leap about, so cuts are taken between them and a centre that follows them slowly."""
+        relaxation, progress = self._relaxation, self._progress
+        centre, bounds = self._core.copy(), []
+        if progress.design is not None:
+            centre += P("INC", 0.8) * (relaxation.binaries_of(progress.design) - centre)
+        while not progress.should_stop() and (solution := self._solve(self.lower, self.upper)):
+            self._root = solution
+            progress.raise_bound(min(solution.bound, self.least_pruned))
+            self._fix_by_reduced_cost(solution, self.lower, self.upper)
+            bounds.append(solution.bound)
+            if P("V", 0):
+                print(len(bounds), round(progress.seconds, 2), round(solution.bound), len(self.master._in_lp), self._usable.sum(), round(S["lp_s"], 2), round(S["sep_s"], 2))
+            stalled = len(bounds) > 6 and bounds[-1] - bounds[-4] <= P("RTOL", 0.03) * self._gap(solution.bound)
+            if stalled or solution.bound >= progress.cutoff:
+                return
+            point = solution.point[: len(centre)]
+            centre += P("AVG", 0.1) * (point - centre)
+            self._add_logic_cuts(solution)
+            if not self._add_weight_cuts(solution, centre + P("LAM", 0.2) * (point - centre)):
+                centre += 0.5 * (point - centre)
+
+    def tighten(self, node: Node) -> Solution | None:
+        """Raise the node's bound and narrow its columns. Returns the point to branch on, or None if it is done with."""
+        if self._root:
+            self._fix_by_reduced_cost(self._root, self.lower, self.upper)
+        node.lower, node.upper = np.maximum(node.lower, self.lower), np.minimum(node.upper, self.upper)
+        if (node.lower > node.upper).any():
+            return None
+        solution = self._cut_node(node)
+        legs = self._relaxation.legs
+        if solution is None or node.bound >= self._progress.cutoff:
+            self.least_pruned = min(self.least_pruned, node.bound)
+            return None
+        if (node.lower == node.upper)[:legs].all():
+            self._offer(node.lower[:legs] > 0)
+            return None
+        return solution
+
+    def _cut_node(self, node: Node) -> Solution | None:
+        relaxation, master = self._relaxation, self.master
+        solution, rounds, from_pool, before = None, 0, 0, -np.inf
+        priced: set[bytes] = set()
+        while node.bound < self._progress.cutoff:
+            solution = self._solve(node.lower, node.upper)
+            node.bound = max(node.bound, solution.bound if solution else np.inf)
+            if solution is None or node.bound >= self._progress.cutoff:
+                break
+            self._fix_by_reduced_cost(solution, node.lower, node.upper)
+            point = solution.point
+            if from_pool < P("POOLR", 3) and master.add_from_pool(point):
+                from_pool += 1
+                continue
+            from_pool = 0
+            design = point[: relaxation.legs] > 0.5
+            if np.abs(point[: relaxation.legs] - design).max() < WHOLE:
+                added = self._add_logic_cuts(solution)
+                if design.tobytes() not in priced:
+                    priced.add(design.tobytes())
+                    self._offer(design)
+                    costs = self._pricer.trip_costs
+                    added += master.add(relaxation.exact_cuts(design, costs, self._core, self._usable), point)
+                if not added and not master.add_from_pool(point):
+                    break
+                continue
+            if rounds >= P("ROUNDS", 10) or node.bound - before <= P("TOL", 0.2) * self._gap(node.bound):
+                break
+            rounds, before = rounds + 1, node.bound
+            if P("POOLS", 0):
+                master.add_from_pool(point)
+            if not self._add_logic_cuts(solution) + self._add_weight_cuts(solution, point[: len(node.lower)]):
+                break
+        return solution
+
+    @property
+    def _usable(self) -> Bools:
+        return self.upper[: self._relaxation.legs] > 0
+
+    def _gap(self, bound: float) -> float:
+        """What a rise of the bound is measured against."""
+        return min(self._progress.cutoff - bound, 0.05 * abs(bound))
+
+    def _offer(self, design: Bools) -> None:
+        if self._relaxation.is_balanced(design):
+            self._progress.offer(self._pricer.price(design), design)
+        else:
+            self._pricer.price(design)
+
+    def _solve(self, lower: Floats, upper: Floats) -> Solution | None:
+        t = time.thread_time()
+        self.master.set_bounds(lower, upper)
+        solution = self.master.solve()
+        S["lp_s"] += time.thread_time() - t
+        S["lps"] += 1
+        return solution
+
+    def _add_logic_cuts(self, solution: Solution) -> int:
+        return self.master.add(self._relaxation.logic_cuts(solution.point), solution.point)
+
+    def _add_weight_cuts(self, solution: Solution, room: Floats) -> int:
+        """The step toward the core point makes the cuts Pareto ones."""
+        t = time.process_time()
+        cuts = self._relaxation.weight_cuts(room + P("EPS", 1e-3) * (self._core - room), self._usable)
+        S["sep_s"] += time.process_time() - t
+        S["seps"] += 1
+        return self.master.add(cuts, solution.point)
+
+    def _fix_by_reduced_cost(self, solution: Solution, lower: Floats, upper: Floats) -> None:
+        reduced, cutoff = solution.reduced_cost[: len(lower)], self._progress.cutoff
+        other_way = solution.bound + np.abs(reduced)
+        hopeless = (lower < upper) & (other_way >= cutoff)
+        if hopeless.any() and solution.bound < cutoff:
+            self.least_pruned = min(self.least_pruned, other_way[hopeless].min())
+            upper[hopeless & (reduced > 0)] = 0
+            lower[hopeless & (reduced < 0)] = 1

@@ -1,0 +1,45 @@
+"""Branch-and-cut: one search tree over the legs, with cuts separated at its fractional and whole points."""
+
+import heapq
+from concurrent.futures import Executor
+
+import numpy as np
+
+from odmts.design.problem import Problem
+from odmts.design.search.annealing import Chain
+from odmts.design.search.bounding import Bounder
+from odmts.design.search.branching import Brancher, Node
+from odmts.design.search.progress import Progress
+from odmts.design.search.tuning import P, S
+
+
+class Tree:
+    def __init__(self, problem: Problem, pricer: Chain, progress: Progress, threads: Executor) -> None:
+        self._progress = progress
+        self._bounder = Bounder(problem, pricer, progress, threads)
+        self._brancher = Brancher(self._bounder.master, len(problem.legs.tail), progress)
+
+    def cut_root(self) -> None:
+        self._bounder.cut_root()
+        S["root_s"], S["root"], S["root_cpu"] = self._progress.seconds, self._progress.lower, S["lp_s"] + S["sep_s"]
+
+    def branch(self) -> None:
+        """Go depth first, which keeps the simplex warm, unless that strays far above the least bound."""
+        progress, bounder = self._progress, self._bounder
+        waiting: list[Node] = []
+        dive = [Node(progress.lower, bounder.lower.copy(), bounder.upper.copy())]
+        while (dive or waiting) and not progress.should_stop():
+            dive += self._children(dive.pop() if dive else heapq.heappop(waiting))
+            S["nodes"] += 1
+            least = min([node.bound for node in dive + waiting[:1]], default=np.inf)
+            progress.raise_bound(min(least, bounder.least_pruned))
+            if dive and dive[-1].bound > least + P("DIVE", 0.5) * (progress.cutoff - least):
+                for node in dive:
+                    heapq.heappush(waiting, node)
+                dive = []
+        progress.is_exhausted = not dive and not waiting
+
+    def _children(self, node: Node) -> list[Node]:
+        solution = self._bounder.tighten(node)
+        self._brancher.learn(node)
+        return [] if solution is None else self._brancher.split(node, solution.point)
