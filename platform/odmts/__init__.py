@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from odmts.api import evaluate, load, query, solve
     from odmts.case import Case
+    from odmts.design.choice import Route, Trip
     from odmts.design.results import Design, Plan
     from odmts.errors import InputError
     from odmts.replications import Replications
 
-__all__ = ["Case", "Design", "InputError", "Plan", "Replications", "evaluate", "load", "query", "solve"]
+__all__ = ["Case", "Design", "InputError", "Plan", "Replications", "Route", "Trip", "evaluate", "load", "query", "solve"]
 
 _MODULES = {
     "Case": "odmts.case",
@@ -25,6 +26,8 @@ _MODULES = {
     "InputError": "odmts.errors",
     "Plan": "odmts.design.results",
     "Replications": "odmts.replications",
+    "Route": "odmts.design.choice",
+    "Trip": "odmts.design.choice",
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

@@ -46,3 +46,7 @@ def mixed_case(seed, **changes):
         ties=pick(False, False, True),
         fixed_legs=pick(0, 0, 0, 2) if hubs > 1 else 0,
     )
+
+
+def mask_of(problem, legs):
+    return ~problem.legs.is_bus | np.array([name in legs for name in problem.names], dtype=bool)

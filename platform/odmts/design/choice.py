@@ -55,7 +55,8 @@ def adopts(scenario: Scenario, routes: pd.DataFrame) -> Bools:
         ]
     else:
         per_money, per_second = burden_weights(scenario)
-        willing &= per_money * price + per_second * time_s <= burden_limits(scenario, routes)
+        burden = per_money * price + per_second * np.where(willing, time_s, 0)
+        willing &= burden <= burden_limits(scenario, routes)
     return willing
 
 

@@ -100,4 +100,6 @@ class Design:
 
 
 def relative_gap(lower_bound: float, objective: float) -> float:
-    return max(objective - lower_bound, 0.0) / max(abs(objective), 1e-9)
+    """A difference that is only rounding counts as none, which matters where the objective is 0."""
+    difference = objective - lower_bound
+    return difference / max(abs(objective), 1e-9) if difference > 1e-9 else 0.0

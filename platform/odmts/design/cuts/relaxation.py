@@ -40,7 +40,7 @@ class Relaxation:
             self._remainders = RemainderCuts(problem, remainders)
 
         self._drivers = drivers = find_drivers(legs, plain, between)
-        leading = first_drivers(drivers, int(os.environ.get('K', 200)), between)
+        leading = first_drivers(drivers, int(os.environ.get('K', 500)), between)
         self._implied = implied_drivers(legs, leading, drivers, between)
         self._needs = Needs(legs, plain)
         groups = group_by_hubs(plain.access, plain.egress, between, plain.limit != plain.fallback)

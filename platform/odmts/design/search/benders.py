@@ -5,25 +5,27 @@ and ν = δ·d for each latent trip whose choice is open.
 """
 
 from concurrent.futures import Executor
+from contextlib import suppress
 
 import mip
 import numpy as np
 
 from odmts.arrays import Bools, Floats
-from odmts.design.cuts.adoption import find_drivers
 from odmts.design.cuts.consistency import changes, deciding_legs, route_weights
 from odmts.design.cuts.design_rows import balance_rows, budget_rows
+from odmts.design.cuts.drivers import find_drivers
 from odmts.design.cuts.feasibility import Needs
-from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows
-from odmts.design.cuts.subproblems import FlowCuts
+from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows, stack
+from odmts.design.cuts.subproblems import FlowCuts, OutOfTimeError
 from odmts.design.problem import PlainTrips, Problem, hub_distances
 from odmts.design.routing import WEIGHT
 from odmts.design.search.annealing import Chain
 from odmts.design.search.cbc import add_rows, new_model
 from odmts.design.search.progress import Progress
-from odmts.design.search.whole_master import solve_whole
+from odmts.design.search.whole_master import relaxed_bound, solve_whole
 
 CORE_STEP = 1e-5  # how far toward the core point the subproblems look, which makes their duals solve (11)
+FIRST_TURN_S = 3.0
 
 
 class Benders:
@@ -39,7 +41,7 @@ class Benders:
     ) -> None:
         """Without `pareto` the cuts are plain (10). Without `short` the consistency cuts name every leg."""
         self._problem, self._pricer, self._progress, self._threads = problem, pricer, progress, threads
-        self._pareto, self._short = pareto, short
+        self._pareto, self._short, self.rounds = pareto, short, 0
         legs, plain, choosy = problem.legs, problem.plain, problem.choosy
         base = choosy.base[:, WEIGHT]
         self._trips = trips = PlainTrips(
@@ -54,7 +56,7 @@ class Benders:
         self._needs = Needs(legs, plain)
         between = hub_distances(legs, problem.hub_count, np.ones_like(legs.always))
         one_each = trips._replace(riders=np.ones_like(trips.riders))
-        self._flows = FlowCuts(legs, one_each, find_drivers(trips, between), np.arange(len(trips.riders)))
+        self._flows = FlowCuts(legs, one_each, find_drivers(legs, trips, between), between, np.arange(len(trips.riders)))
 
         self._d = len(legs.tail) + np.arange(len(trips.riders))
         self._delta = len(legs.tail) + len(self._d) + np.arange(len(self._latent))
@@ -63,22 +65,35 @@ class Benders:
         self._model, self._constant = self._build_master()
 
     def search(self) -> None:
-        progress, legs = self._progress, len(self._problem.legs.tail)
+        with suppress(OutOfTimeError):
+            self._iterate()
+
+    def _iterate(self) -> None:
+        """CBC cannot be interrupted, so it gets a few seconds at a time, and more only when those yield no cut."""
+        progress, model, legs, turn_s = self._progress, self._model, len(self._problem.legs.tail), FIRST_TURN_S
+        progress.raise_bound(self._constant + sum(min(var.obj * var.lb, var.obj * var.ub) for var in model.vars))
         if progress.design is not None:
             self._add_cuts(progress.design, None)
         while not progress.should_stop():
-            point, bound = solve_whole(self._model, progress)
+            self.rounds += 1
+            point, bound, is_finished = solve_whole(model, min(turn_s, progress.seconds_left))
+            if not is_finished and not progress.should_stop():
+                bound = relaxed_bound(model, min(turn_s, progress.seconds_left))
+            progress.raise_bound(bound + self._constant)
             if point is None:
-                progress.is_exhausted = bound == np.inf
-                progress.raise_bound(bound + self._constant)
-                return
+                progress.is_exhausted, turn_s = is_finished, 2 * turn_s
+                continue
             design = point[:legs] > 0.5
+            progress.offer(self._pricer.price(design), design)
             if not self._add_cuts(design, point):
                 self._exclude(design)
-            progress.raise_bound(bound + self._constant)
+                turn_s *= 1 if is_finished else 2
 
     def _build_master(self) -> tuple[mip.Model, float]:
-        """(3), with ν = δ·d by (4). A latent trip costs δ·(d − credit), where the credit is her fare."""
+        """(3), with ν = δ·d by (4). A latent trip costs δ·(d − credit), where the credit is her fare.
+
+        δ need not be whole, since the consistency cuts make it so at each design that the master returns.
+        """
         problem, trips, latent = self._problem, self._trips, self._latent
         credit = np.append(
             problem.plain.fallback[self._drivers],
@@ -95,11 +110,12 @@ class Benders:
             model.add_var(lb=low, ub=high, obj=riders)
             for low, high, riders in zip(least, most, core_riders, strict=True)
         ]
-        delta = [model.add_var(obj=gain, var_type=mip.BINARY) for gain in -trips.riders[latent] * credit]
-        nu = [model.add_var(obj=riders) for riders in trips.riders[latent]]
+        delta = [model.add_var(ub=1, obj=gain) for gain in -trips.riders[latent] * credit]
+        nu = [model.add_var(ub=most[trip], obj=trips.riders[trip]) for trip in latent]
         for trip, adopts, paid in zip(latent, delta, nu, strict=True):
             model += paid <= float(most[trip]) * adopts
             model += paid <= d[trip]
+            model += paid >= float(least[trip]) * adopts
             model += paid >= d[trip] - float(most[trip]) * (1 - adopts)
         add_rows(model, balance_rows(problem, self._width), equal=True)
         add_rows(model, budget_rows(problem, self._width))
@@ -107,7 +123,6 @@ class Benders:
 
     def _add_cuts(self, design: Bools, point: Floats | None) -> int:
         """Lines 5 to 17 of the algorithm. Returns how many cuts the master's point violates."""
-        self._progress.offer(self._pricer.price(design), design)
         crossing = self._needs.violated(design.astype(float))
         added = 0
         for cuts in (
@@ -130,7 +145,12 @@ class Benders:
         prices, constants = self._flows.cuts(
             room, no_limit, every_leg, self._threads, self._progress.should_stop
         )
-        return dense_rows(prices, constants, self._width, self._d)
+        # Times δ, a cut on d is one on ν that needs no big M:   ν ≥ u·δ − Σ v·z.
+        on_d = dense_rows(prices, constants, self._width, self._d)
+        on_nu = dense_rows(prices[self._latent], constants[self._latent], self._width, self._nu)
+        row, none = np.arange(on_nu.size), np.zeros(on_nu.size)
+        moved = sparse_rows(row, self._delta, on_nu.floor, none, self._width)
+        return stack([on_d, Rows(on_nu.matrix - moved.matrix, none)])
 
     def _consistency_cuts(self, design: Bools) -> Rows:
         """δ keeps its true value unless a leg changes: (6), (7), or for an anti-monotone choice (8), (9)."""
@@ -139,6 +159,7 @@ class Benders:
             part[self._latent] for part in (self._trips.access, self._trips.egress, self._trips.limit)
         )
         weight = route_weights(legs, design, access, egress)
+        self._pricer.price(design)
         choosy_costs = self._pricer.trip_costs[len(problem.plain.riders) :]
         adopts = np.append((weight <= limit)[:drivers], choosy_costs != 0)
 
@@ -158,6 +179,6 @@ class Benders:
         )
 
     def _exclude(self, design: Bools) -> None:
-        """Only rounding keeps the bounds apart at this design. It is priced, so the master need not return to it."""
+        """No cut is left to add at this design. It is priced, so the master need not return to it."""
         of_legs, count = changes(design[None], ~design[None])
         add_rows(self._model, dense_rows(of_legs, 1 - count, self._width))

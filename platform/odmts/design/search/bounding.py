@@ -23,7 +23,7 @@ class Bounder:
     def __init__(self, problem: Problem, pricer: Chain, progress: Progress, threads: Executor) -> None:
         self._pricer, self._progress = pricer, progress
         self._relaxation = relaxation = Relaxation(problem, threads, progress.should_stop)
-        lasting = stack([budget_rows(problem, relaxation.width), relaxation.order_rows()])
+        lasting = stack([budget_rows(problem, relaxation.width), relaxation.order_rows()][: 1 + int(P("LAST", 1))])
         self.master = Master(relaxation, balance_rows(problem, relaxation.width), lasting, progress.should_stop)
         self.lower, self.upper = (ends[: relaxation.binaries].copy() for ends in (relaxation.lower, relaxation.upper))
         self.least_pruned = np.inf  # the least bound of any part of the search that was dropped

@@ -1,10 +1,9 @@
 """How each method spends its time."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 from odmts.arrays import Bools
-from odmts.design.cuts.subproblems import LANES, OutOfTimeError
+from odmts.design.cuts.subproblems import LANES
 from odmts.design.pricing import reach_of
 from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
@@ -25,14 +24,14 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
         progress.is_exhausted = True
         return
     local = LocalSearch(problem, reach, starts[0], seed, progress)
-    with ThreadPoolExecutor(LANES) as threads, suppress(OutOfTimeError):
+    with ThreadPoolExecutor(LANES) as threads:
         local.warm_up(threads)
         if method == "heuristic":
             local.improve(threads, patience=max(problem.hub_count, 8), most_work=300e6)
             return
 
         def improve(patience: int) -> None:
-            until_s = progress.seconds + (progress.time_limit_s - progress.seconds) / 3
+            until_s = progress.seconds + progress.seconds_left / 3
             local.improve(threads, patience=patience, most_work=100e6, until_s=until_s)
 
         improve(patience=2)

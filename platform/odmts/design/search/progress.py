@@ -33,6 +33,10 @@ class Progress:
         return time.perf_counter() - self._started
 
     @property
+    def seconds_left(self) -> float:
+        return self.time_limit_s - self.seconds
+
+    @property
     def cutoff(self) -> float:
         """A part of the search with a bound this high holds nothing that is better by more than the gap."""
         return self.upper - 0.999 * self._gap * abs(self.upper) if self.design is not None else np.inf
@@ -62,9 +66,11 @@ class Progress:
 
     def report(self) -> None:
         """Pass on the news. Only the thread that called the solver does this."""
-        news, self._reported = self.log[self._reported :], len(self.log)
-        for bounds in news if self._on_bounds else ():
-            self._on_bounds(bounds)  # type: ignore[misc]
+        with self._lock:
+            news, self._reported = self.log[self._reported :], len(self.log)
+        if self._on_bounds:
+            for bounds in news:
+                self._on_bounds(bounds)
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:

@@ -2,9 +2,11 @@
 
 import heapq
 from concurrent.futures import Executor
+from contextlib import suppress
 
 import numpy as np
 
+from odmts.design.cuts.subproblems import OutOfTimeError
 from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
 from odmts.design.search.bounding import Bounder
@@ -20,7 +22,8 @@ class Tree:
         self._brancher = Brancher(self._bounder.master, len(problem.legs.tail), progress)
 
     def cut_root(self) -> None:
-        self._bounder.cut_root()
+        with suppress(OutOfTimeError):
+            self._bounder.cut_root()
         S["root_s"], S["root"], S["root_cpu"] = self._progress.seconds, self._progress.lower, S["lp_s"] + S["sep_s"]
 
     def branch(self) -> None:
@@ -29,11 +32,14 @@ class Tree:
         waiting: list[Node] = []
         dive = [Node(progress.lower, bounder.lower.copy(), bounder.upper.copy())]
         while (dive or waiting) and not progress.should_stop():
-            dive += self._children(dive.pop() if dive else heapq.heappop(waiting))
+            try:
+                dive += self._children(dive.pop() if dive else heapq.heappop(waiting))
+            except OutOfTimeError:
+                return
             S["nodes"] += 1
             least = min([node.bound for node in dive + waiting[:1]], default=np.inf)
             progress.raise_bound(min(least, bounder.least_pruned))
-            if dive and dive[-1].bound > least + P("DIVE", 0.5) * (progress.cutoff - least):
+            if dive and progress.design is not None and dive[-1].bound > least + P("DIVE", 0.5) * (progress.cutoff - least):
                 for node in dive:
                     heapq.heappush(waiting, node)
                 dive = []

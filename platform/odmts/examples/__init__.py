@@ -1,0 +1,1 @@
+"""Plugins to use as they are, or to copy and change."""
