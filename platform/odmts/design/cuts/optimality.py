@@ -16,6 +16,7 @@ from odmts.design.cuts.packing import MAX_PIVOTS, MAX_ROWS, ROUTE, Packing, chan
 from odmts.design.problem import Legs
 
 MAX_STEPS = 20_000  # of one search for a route; past them it settles for a lower bound
+QUICK_STEPS = 100
 
 
 class Flows(NamedTuple):
@@ -29,6 +30,15 @@ class Flows(NamedTuple):
     before: Floats  # the least weight from the origin to each hub, with every leg open
     after: Floats  # and from each hub to the destination
     group: Ints
+
+
+class Query(NamedTuple):
+    """The point that the cuts are for, and how hard to try."""
+
+    room: Floats  # z, then δ
+    worth: Floats  # the most that one trip may put on each resource, all its riders together
+    tolerance: float  # how far short of its optimum a subproblem may stop
+    steps: int  # of the search for routes, for an average trip
 
 
 class Scratch(NamedTuple):
@@ -78,48 +88,77 @@ def add_optimality_cuts(
     drivers: Drivers,
     flows: Flows,
     trips: Ints,
-    room: Floats,
-    worth: Floats,
-    tolerance: float,
+    query: Query,
     lp: Packing,
     scratch: Scratch,
     prices: Floats,
     constants: Floats,
+    halt: Ints,
 ) -> None:
-    """Add each trip's cut, times its riders, to its group's row. `usable` lists by tail the legs that may open."""
-    going, least, group = False, 0.0, -1
+    """Add each trip's cut, times its riders, to its group's row. `usable` lists by tail the legs that may open.
+
+    Drivers make the search for routes hard. A group that runs out of steps goes on without them.
+    """
+    is_warm, with_drivers, group, least, steps_left = False, True, -1, 0.0, 0
     for trip in trips:
+        if halt[0]:
+            return
+        if flows.group[trip] != group:
+            is_warm, with_drivers, group = False, True, flows.group[trip]
+        steps_left = max(steps_left, 8 * query.steps) if not is_warm else steps_left + query.steps
         _list_useful_legs(legs, usable, flows, trip, scratch)
-        if not (going and flows.group[trip] == group and _carry_over(flows, trip, room, worth, lp, scratch)):
-            start(lp, flows.cap[trip])
-        going = True
         scratch.stats[0] += 1
-        for pivots in range(MAX_PIVOTS + 1):
-            least, priced, weight, length = _cheapest_route(legs, drivers, flows, trip, lp, scratch)
-            if not going or pivots == MAX_PIVOTS or priced > lp.dual[0] - tolerance * abs(lp.dual[0]):
+        for _ in range(2):
+            if not (is_warm and _carry_over(flows, trip, query, lp, scratch)):
+                start(lp, flows.cap[trip])
+            least, steps, is_warm = _solve(
+                legs, drivers, flows, trip, query, lp, scratch, steps_left if with_drivers else 0
+            )
+            if not with_drivers or steps <= steps_left:
+                steps_left -= steps
                 break
-            scratch.stats[1] += 1
-            lp.tag[MAX_ROWS, 0] = -1.0
-            if length:
-                first, last = legs.tail[scratch.best_path[0]], legs.head[scratch.best_path[length - 1]]
-                lp.tag[MAX_ROWS, 0], lp.tag[MAX_ROWS, 1] = first, last
-                lp.tag[MAX_ROWS, 2] = weight - flows.access[trip, first] - flows.egress[trip, last]
-            members, count = lp.members[MAX_ROWS], 0
-            for step in range(length):
-                if room[scratch.best_path[step]] < 1.0:
-                    members[count] = scratch.best_path[step]
-                    count += 1
-            count = add_adopters(legs, drivers, scratch.best_path, length, room, scratch.seen, members, count)
-            going = offer(lp, room, worth, flows.riders[trip], weight, count)
-        group, riders = flows.group[trip], flows.riders[trip]
-        constants[group] += riders * least
+            is_warm = with_drivers = False
+            scratch.stats[5] += 1
+        constants[group] += flows.riders[trip] * least
         scratch.stats[2] += lp.rows[0]
         for row in range(1, lp.rows[0]):
-            prices[group, lp.resource_of[row]] += riders * lp.price[lp.resource_of[row]]
+            prices[group, lp.resource_of[row]] += flows.riders[trip] * lp.price[lp.resource_of[row]]
 
 
 @subkernel
-def _carry_over(flows: Flows, trip: int, room: Floats, worth: Floats, lp: Packing, scratch: Scratch) -> bool:
+def _solve(
+    legs: Legs, drivers: Drivers, flows: Flows, trip: int, query: Query, lp: Packing, scratch: Scratch, most_steps: int
+) -> tuple[float, int, bool]:
+    """The constant u for the prices left in `lp`, the steps taken, and whether the basis is fit to go on from.
+
+    With `most_steps` of 0, drivers are left out.
+    """
+    path, room, steps, is_sound, least = scratch.best_path, query.room, 0, True, 0.0
+    for pivots in range(MAX_PIVOTS + 1):
+        is_last = not is_sound or pivots == MAX_PIVOTS
+        enough = -np.inf if is_last else lp.dual[0] - query.tolerance * abs(lp.dual[0])
+        least, priced, weight, length, taken = _cheapest_route(legs, drivers, flows, trip, enough, lp, scratch)
+        steps += taken
+        if priced >= enough or 0 < most_steps < steps:
+            break
+        scratch.stats[1] += 1
+        members, tag, count = lp.members[MAX_ROWS], lp.tag[MAX_ROWS], 0
+        for leg in path[:length]:
+            if room[leg] < 1.0:
+                members[count] = leg
+                count += 1
+        if most_steps:
+            count = add_adopters(legs, drivers, path, length, room, scratch.seen, members, count)
+        tag[0] = -1.0
+        if length:
+            first, last = legs.tail[path[0]], legs.head[path[length - 1]]
+            tag[0], tag[1], tag[2] = first, last, weight - flows.access[trip, first] - flows.egress[trip, last]
+        is_sound = offer(lp, room, query.worth, flows.riders[trip], weight, count)
+    return least, steps, is_sound
+
+
+@subkernel
+def _carry_over(flows: Flows, trip: int, query: Query, lp: Packing, scratch: Scratch) -> bool:
     """Start from the hub paths of the trip before, at what they weigh for this one."""
     drop_slack_rows(lp)
     for position in range(lp.rows[0]):
@@ -129,7 +168,7 @@ def _carry_over(flows: Flows, trip: int, room: Floats, worth: Floats, lp: Packin
             weight = flows.access[trip, first] + lp.tag[position, 2] + flows.egress[trip, last]
             if weight <= flows.limit[trip]:
                 scratch.costs[position] = weight
-    return change_costs(lp, scratch.costs, room, worth, flows.riders[trip])
+    return change_costs(lp, scratch.costs, query.room, query.worth, flows.riders[trip])
 
 
 @subkernel
@@ -155,9 +194,12 @@ def _list_useful_legs(legs: Legs, usable: Ints, flows: Flows, trip: int, scratch
 
 @subkernel
 def _cheapest_route(
-    legs: Legs, drivers: Drivers, flows: Flows, trip: int, lp: Packing, scratch: Scratch
-) -> tuple[float, float, float, int]:
-    """A bound on the least priced weight; then the best route found: priced weight, weight and number of legs."""
+    legs: Legs, drivers: Drivers, flows: Flows, trip: int, enough: float, lp: Packing, scratch: Scratch
+) -> tuple[float, float, float, int, int]:
+    """A bound on the least priced weight; the best route found (priced weight, weight, legs); and the steps taken.
+
+    A long search settles for any route below `enough`.
+    """
     access, egress, after, limit = (
         flows.access[trip],
         flows.egress[trip],
@@ -184,6 +226,7 @@ def _cheapest_route(
     # Only a route below the unit's price is of use, and that price is a valid constant if there is none.
     best = best_weight = flows.cap[trip]
     ceiling, floor, best_length, steps = min(best, lp.dual[0]), np.inf, 0, 0
+    most_steps = MAX_STEPS
     cursor, weights, priceds, aboard = scratch.cursor, scratch.weight, scratch.priced, scratch.aboard
     for source in range(hubs):
         floor = min(floor, access[source] + to_go[source])
@@ -200,7 +243,7 @@ def _cheapest_route(
             aboard[0, index] = drivers.access[scratch.priced_drivers[index], source]
         while depth >= 0:
             hub = legs.head[scratch.path[depth - 1]] if depth else source
-            if cursor[depth] == scratch.first_out[hub + 1] or steps > MAX_STEPS:
+            if cursor[depth] == scratch.first_out[hub + 1] or steps > most_steps:
                 scratch.on_path[hub] = False
                 depth -= 1
                 continue
@@ -222,7 +265,7 @@ def _cheapest_route(
             scratch.path[depth] = leg
             if priced + egress[head] < ceiling and weight + egress[head] <= limit:
                 best, best_weight, best_length = priced + egress[head], weight + egress[head], depth + 1
-                ceiling = best
+                ceiling, most_steps = best, QUICK_STEPS if best < enough else most_steps
                 for step in range(best_length):
                     scratch.best_path[step] = scratch.path[step]
             if priced + to_go[head] < ceiling:
@@ -231,4 +274,4 @@ def _cheapest_route(
                 scratch.on_path[head] = True
     scratch.stats[3] += steps
     scratch.stats[4] += watched
-    return (ceiling if steps <= MAX_STEPS else min(ceiling, floor)), best, best_weight, best_length
+    return (ceiling if steps <= most_steps else min(ceiling, floor)), best, best_weight, best_length, steps

@@ -99,6 +99,7 @@ def add_preference_cuts(
     prices: Floats,
     constants: Floats,
     values: Floats,
+    halt: Ints,
 ) -> None:
     """Add each trip's cut to its group's row, and leave the cut's height at `point` in `values`.
 
@@ -108,6 +109,8 @@ def add_preference_cuts(
     for leg in range(legs):
         room[leg] = point[leg]
     for trip in trips:
+        if halt[0]:
+            return
         rivals, end, dearest, tightest = 0, MAX_RIVALS, -np.inf, 1.0
         for route in range(remainders.start[trip], remainders.start[trip + 1]):
             missing, may_open = 0.0, True

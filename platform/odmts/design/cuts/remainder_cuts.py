@@ -80,17 +80,18 @@ class RemainderCuts:
         prices, constants = np.zeros((len(self.least), len(point))), np.zeros(len(self.least))
         values = np.zeros(len(self._group))
 
-        def run(lane: int, batch: Ints) -> None:
+        def run(lane: int, own: Ints, halt: Ints) -> None:
             add_preference_cuts(
                 self._remainders,
                 self._group,
-                batch,
+                own,
                 usable,
                 point,
                 *self._lanes[lane],
                 prices,
                 constants,
                 values,
+                halt,
             )
 
         in_lanes(run, self._group, trips, threads, stop)

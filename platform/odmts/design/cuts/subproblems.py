@@ -1,19 +1,19 @@
 """Run the subproblems of many trips, and add their cuts up by group."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, wait
 
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
 from odmts.design.cuts.drivers import Drivers
 from odmts.design.cuts.consistency import route_weights
-from odmts.design.cuts.optimality import Flows, add_optimality_cuts, new_scratch
+from odmts.design.cuts.optimality import Flows, Query, add_optimality_cuts, new_scratch
 from odmts.design.cuts.packing import new_packing
 from odmts.design.problem import Legs, PlainTrips, min_plus
 
+from odmts.design.search.tuning import P
 LANES = 2  # fixed, so that results do not depend on the machine
-BATCH = 256  # trips between looks at the clock
 
 
 class OutOfTimeError(Exception):
@@ -25,18 +25,16 @@ class FlowCuts:
         before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
         best = (before + trips.egress).min(1)
         self._needs_bus = np.isinf(trips.fallback)
+        in_reach = np.packbits(np.isfinite(np.hstack([trips.access, trips.egress])), axis=1)
         # Any cap gives true cuts for a trip that needs a bus, and a low one keeps the search for routes short.
-        low_cap = (
-            best
-            + float(__import__("os").environ.get("CAP", 3)) * legs.weight.max(initial=0)
-            + _spread(trips.access)
-            + _spread(trips.egress)
-        )
+        # One trip with a high cap is enough to hold the master to linking each two sets of hubs.
+        detour = np.full(len(best), P("CAP", 1))
+        detour[np.unique(np.column_stack([in_reach, self._needs_bus]) if P("BYPAT", 1) else group * 2 + self._needs_bus, axis=0, return_index=True)[1]] = P("CAPHI", 6)
+        low_cap = best + detour * legs.weight.max(initial=0) + _spread(trips.access) + _spread(trips.egress)
         cap = np.where(self._needs_bus, low_cap, np.maximum(trips.limit, trips.fallback))
         limit = np.where(self._needs_bus, cap, trips.limit)
         self._legs, self._drivers = legs, drivers
         self._flows = Flows(trips.riders, trips.access, trips.egress, limit, cap, before, after, group)
-        in_reach = np.packbits(np.isfinite(np.hstack([trips.access, trips.egress])), axis=1)
         self._order = np.lexsort((limit - best, *in_reach.T, self._needs_bus, group))  # like trips together
         self.groups = int(group.max(initial=-1)) + 1
         self.least = np.bincount(group, trips.riders * np.where(best <= limit, best, cap), self.groups)
@@ -69,10 +67,11 @@ class FlowCuts:
         by_tail = np.flatnonzero(usable)[np.argsort(legs.tail[usable], kind="stable")]
         prices, constants = np.zeros((self.groups, len(room))), np.zeros(self.groups)
 
-        def run(lane: int, trips: Ints) -> None:
-            add_optimality_cuts(
-                legs, by_tail, self._drivers, flows, trips, room, worth, tolerance, *self._lanes[lane], prices, constants
-            )
+        query = Query(room, worth, tolerance, max(int(float(__import__("os").environ.get("STEPS", 5e6))) // len(self._order or [0]) if False else int(float(__import__("os").environ.get("STEPS", 5e6))) // (len(self._order) + 1), 100))
+
+        def run(lane: int, trips: Ints, halt: Ints) -> None:
+            work = self._lanes[lane]
+            add_optimality_cuts(legs, by_tail, self._drivers, flows, trips, query, *work, prices, constants, halt)
 
         in_lanes(run, flows.group, self._order, threads, stop)
         # A coefficient past this would only push the cut below the group's least weight.
@@ -80,18 +79,19 @@ class FlowCuts:
 
 
 def in_lanes(
-    run: Callable[[int, Ints], None], group: Ints, trips: Ints, threads: Executor, stop: Callable[[], bool]
+    run: Callable[[int, Ints, Ints], None], group: Ints, trips: Ints, threads: Executor, stop: Callable[[], bool]
 ) -> None:
-    """Each group belongs to one lane, so no two threads write to one row."""
-
-    def run_lane(lane: int) -> None:
-        own = trips[group[trips] % LANES == lane]
-        for first in range(0, len(own), BATCH):
+    """Each group belongs to one lane, so no two threads write to one row. The kernels watch `halt`."""
+    halt = np.zeros(1, dtype=np.int64)
+    running = [threads.submit(run, lane, trips[group[trips] % LANES == lane], halt) for lane in range(LANES)]
+    try:
+        while wait(running, timeout=0.05).not_done:
             if stop():
                 raise OutOfTimeError
-            run(lane, own[first : first + BATCH])
-
-    list(threads.map(run_lane, range(LANES)))
+    finally:
+        halt[0] = 1
+    for lane in running:
+        lane.result()
 
 
 def _spread(feeders: Floats) -> Floats:

@@ -136,6 +136,9 @@ class Bounder:
         cuts = self._relaxation.weight_cuts(room + P("EPS", 1e-3) * (self._core - room), self._usable)
         S["sep_s"] += time.process_time() - t
         S["seps"] += 1
+        st = sum(l[1].stats for l in self._relaxation._flows._lanes)
+        S["gaveup"] = st[5] / S["seps"]
+        S["piv/trip"], S["rows/trip"], S["steps/piv"], S["watch"] = st[1] / st[0], st[2] / st[0], st[3] / (st[1] + st[0]), st[4] / (st[1] + st[0])
         return self.master.add(cuts, solution.point)
 
     def _fix_by_reduced_cost(self, solution: Solution, lower: Floats, upper: Floats) -> None:
