@@ -18,7 +18,19 @@ if TYPE_CHECKING:
     from odmts.errors import InputError
     from odmts.replications import Replications
 
-__all__ = ["Case", "Design", "InputError", "Plan", "Replications", "Route", "Trip", "evaluate", "load", "query", "solve"]
+__all__ = [
+    "Case",
+    "Design",
+    "InputError",
+    "Plan",
+    "Replications",
+    "Route",
+    "Trip",
+    "evaluate",
+    "load",
+    "query",
+    "solve",
+]
 
 _MODULES = {
     "Case": "odmts.case",

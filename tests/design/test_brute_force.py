@@ -67,7 +67,9 @@ def test_both_pricings_equal_brute_force(seed):
         assert plan.objective == (None if math.isinf(objective) else near(objective))
         for route, way in zip(plan.routes.itertuples(), truth.routes(legs), strict=True):
             if route.served:
-                assert (route.time_s, route.transfers, route.shuttle_km) == near((way.time_s, way.rides - 1, way.km))
+                assert (route.time_s, route.transfers, route.shuttle_km) == near(
+                    (way.time_s, way.rides - 1, way.km)
+                )
 
 
 @pytest.mark.parametrize("method", ["branch-and-cut", "benders", "heuristic"])

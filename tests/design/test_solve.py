@@ -85,7 +85,10 @@ def test_a_limit_on_candidates_is_named_and_the_proof_holds_within_it():
         ({"design.force_open": [["s0", "s9"]]}, "'s9', which is not a hub"),
         ({"design.force_open": [["s0", "s1"]], "design.force_closed": [["s0", "s1"]]}, "force_closed"),
         (
-            {"design.force_open": [["s0", "s1"]], "design.force_closed": [["s1", "s0"], ["s1", "s2"], ["s1", "s3"]]},
+            {
+                "design.force_open": [["s0", "s1"]],
+                "design.force_closed": [["s1", "s0"], ["s1", "s2"], ["s1", "s3"]],
+            },
             "could not get back",
         ),
     ],
@@ -123,7 +126,8 @@ def gives_a_probability(route, trip):
 
 
 @pytest.mark.parametrize(
-    ("function", "message"), [("fails_on_a_bus", "ZeroDivisionError"), ("gives_a_probability", "returned 0.4")]
+    ("function", "message"),
+    [("fails_on_a_bus", "ZeroDivisionError"), ("gives_a_probability", "returned 0.4")],
 )
 def test_a_faulty_choice_function_is_bad_input(function, message):
     with pytest.raises(InputError, match=message):

@@ -47,7 +47,15 @@ def reach_of(problem: Problem) -> Reach:
     useful = np.isfinite(weights) & (weights <= np.repeat(limit, 2)[:, None])
     start = np.concatenate([[0], np.cumsum(useful.sum(1))])
     riders = np.concatenate([plain.riders, choosy.riders])
-    return Reach(riders, limit, plain.fallback, start, hubs[useful], weights[useful], float(problem.legs.weight.min(initial=np.inf)))
+    return Reach(
+        riders,
+        limit,
+        plain.fallback,
+        start,
+        hubs[useful],
+        weights[useful],
+        float(problem.legs.weight.min(initial=np.inf)),
+    )
 
 
 def new_paths(hubs: int) -> Paths:

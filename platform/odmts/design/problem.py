@@ -9,6 +9,8 @@ from odmts.arrays import Bools, Floats, Ints
 from odmts.case import Leg
 from odmts.design.choice import ChoiceFunction, Trip
 
+MOST_GROUPS = 250  # more make the master slow, and fewer make its cuts weak
+
 
 class Legs(NamedTuple):
     """The candidate legs, then the fixed ones. A design is a mask over them."""
@@ -103,14 +105,13 @@ def min_plus(rows: Floats, square: Floats) -> Floats:
     return least
 
 
-def group_by_hubs(access: Floats, egress: Floats, between: Floats, kind: Bools, most: int = 0) -> Ints:
+def group_by_hubs(access: Floats, egress: Floats, between: Floats, kind: Bools) -> Ints:
     """Number the trips by kind and by their nearest hubs. With many hubs, near ones count as one."""
-    most = int(__import__("os").environ.get("GRP", 250))
     first, last, area = access.argmin(1), egress.argmin(1), np.arange(len(between))
     apart = np.minimum(between + between.T, 1e30) + np.diag(np.full(len(between), np.inf))
     while True:
         keys, group = np.unique((area[first] * len(area) + area[last]) * 2 + kind, return_inverse=True)
-        if len(keys) <= most:
+        if len(keys) <= MOST_GROUPS:
             return group
         kept, joined = np.unravel_index(apart.argmin(), apart.shape)
         area[area == joined] = kept

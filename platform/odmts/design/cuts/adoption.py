@@ -101,7 +101,14 @@ def implied_drivers(legs: Legs, leading: Drivers, drivers: Drivers, between: Flo
 
 @kernel
 def _count_won(
-    legs: Legs, drivers: Drivers, paths: Ints, owner: Ints, won: Ints, room: Floats, seen: Bools, members: Ints
+    legs: Legs,
+    drivers: Drivers,
+    paths: Ints,
+    owner: Ints,
+    won: Ints,
+    room: Floats,
+    seen: Bools,
+    members: Ints,
 ) -> None:
     for index in range(len(owner)):
         length = 0

@@ -92,7 +92,13 @@ def accepted_paths(
 
 @kernel
 def list_accepted_paths(
-    legs: Legs, access: Floats, egress: Floats, limit: Floats, after: Floats, most_steps: int, listing: Listing
+    legs: Legs,
+    access: Floats,
+    egress: Floats,
+    limit: Floats,
+    after: Floats,
+    most_steps: int,
+    listing: Listing,
 ) -> None:
     out, cursor, weight, stored = listing.out, listing.cursor, listing.weight, 0
     for driver in range(len(limit)):
@@ -123,7 +129,9 @@ def list_accepted_paths(
                 if total + egress[driver, head] <= limit[driver]:
                     if stored + count < len(listing.paths):
                         for level in range(LONGEST_PATH):
-                            listing.paths[stored + count, level] = out[cursor[level] - 1] if level <= depth else -1
+                            listing.paths[stored + count, level] = (
+                                out[cursor[level] - 1] if level <= depth else -1
+                            )
                     count, name = count + 1, name + (mark ^ ((mark >> 29) & 0x7FFFFFFFF))
                 elif depth + 1 == LONGEST_PATH:
                     steps = most_steps + 1

@@ -12,7 +12,16 @@ import numpy as np
 from odmts.arrays import Bools, Floats, Ints, kernel, subkernel
 from odmts.design.cuts.adoption import add_adopters
 from odmts.design.cuts.drivers import Drivers
-from odmts.design.cuts.packing import MAX_PIVOTS, MAX_ROWS, ROUTE, Packing, change_costs, drop_slack_rows, offer, start
+from odmts.design.cuts.packing import (
+    MAX_PIVOTS,
+    MAX_ROWS,
+    ROUTE,
+    Packing,
+    change_costs,
+    drop_slack_rows,
+    offer,
+    start,
+)
 from odmts.design.problem import Legs
 
 MAX_STEPS = 20_000  # of one search for a route; past them it settles for a lower bound
@@ -37,8 +46,8 @@ class Query(NamedTuple):
 
     room: Floats  # z, then δ
     worth: Floats  # the most that one trip may put on each resource, all its riders together
-    tolerance: float  # how far short of its optimum a subproblem may stop
-    steps: int  # of the search for routes, for an average trip
+    tolerance: float = 1e-10  # how far short of its optimum a subproblem may stop
+    steps: int = 10_000  # of the search for routes, for an average trip
 
 
 class Scratch(NamedTuple):
@@ -55,7 +64,6 @@ class Scratch(NamedTuple):
     best_path: Ints
     seen: Bools
     costs: Floats  # by position in the basis
-    stats: Ints
 
 
 def new_scratch(hubs: int, legs: int, columns: int) -> Scratch:
@@ -77,7 +85,6 @@ def new_scratch(hubs: int, legs: int, columns: int) -> Scratch:
         best_path=whole(depth),
         seen=np.zeros(columns, dtype=bool),
         costs=np.zeros(MAX_ROWS),
-        stats=whole(8),
     )
 
 
@@ -107,7 +114,6 @@ def add_optimality_cuts(
             is_warm, with_drivers, group = False, True, flows.group[trip]
         steps_left = max(steps_left, 8 * query.steps) if not is_warm else steps_left + query.steps
         _list_useful_legs(legs, usable, flows, trip, scratch)
-        scratch.stats[0] += 1
         for _ in range(2):
             if not (is_warm and _carry_over(flows, trip, query, lp, scratch)):
                 start(lp, flows.cap[trip])
@@ -118,16 +124,21 @@ def add_optimality_cuts(
                 steps_left -= steps
                 break
             is_warm = with_drivers = False
-            scratch.stats[5] += 1
         constants[group] += flows.riders[trip] * least
-        scratch.stats[2] += lp.rows[0]
         for row in range(1, lp.rows[0]):
             prices[group, lp.resource_of[row]] += flows.riders[trip] * lp.price[lp.resource_of[row]]
 
 
 @subkernel
 def _solve(
-    legs: Legs, drivers: Drivers, flows: Flows, trip: int, query: Query, lp: Packing, scratch: Scratch, most_steps: int
+    legs: Legs,
+    drivers: Drivers,
+    flows: Flows,
+    trip: int,
+    query: Query,
+    lp: Packing,
+    scratch: Scratch,
+    most_steps: int,
 ) -> tuple[float, int, bool]:
     """The constant u for the prices left in `lp`, the steps taken, and whether the basis is fit to go on from.
 
@@ -137,11 +148,12 @@ def _solve(
     for pivots in range(MAX_PIVOTS + 1):
         is_last = not is_sound or pivots == MAX_PIVOTS
         enough = -np.inf if is_last else lp.dual[0] - query.tolerance * abs(lp.dual[0])
-        least, priced, weight, length, taken = _cheapest_route(legs, drivers, flows, trip, enough, lp, scratch)
+        least, priced, weight, length, taken = _cheapest_route(
+            legs, drivers, flows, trip, enough, lp, scratch
+        )
         steps += taken
         if priced >= enough or 0 < most_steps < steps:
             break
-        scratch.stats[1] += 1
         members, tag, count = lp.members[MAX_ROWS], lp.tag[MAX_ROWS], 0
         for leg in path[:length]:
             if room[leg] < 1.0:
@@ -152,7 +164,11 @@ def _solve(
         tag[0] = -1.0
         if length:
             first, last = legs.tail[path[0]], legs.head[path[length - 1]]
-            tag[0], tag[1], tag[2] = first, last, weight - flows.access[trip, first] - flows.egress[trip, last]
+            tag[0], tag[1], tag[2] = (
+                first,
+                last,
+                weight - flows.access[trip, first] - flows.egress[trip, last],
+            )
         is_sound = offer(lp, room, query.worth, flows.riders[trip], weight, count)
     return least, steps, is_sound
 
@@ -272,6 +288,4 @@ def _cheapest_route(
                 depth += 1
                 cursor[depth], weights[depth], priceds[depth] = scratch.first_out[head], weight, priced
                 scratch.on_path[head] = True
-    scratch.stats[3] += steps
-    scratch.stats[4] += watched
     return (ceiling if steps <= most_steps else min(ceiling, floor)), best, best_weight, best_length, steps

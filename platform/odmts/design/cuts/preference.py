@@ -38,9 +38,7 @@ def split_choosy(
     """The plain parts, the constant that goes with them, and the remainders."""
     trips, fare = problem.choosy, problem.rule.fare_weight
     count = len(trips.riders)
-    total_effort = (
-        1_000_000 if problem.rule.asks_user else int(__import__("os").environ.get("EFF", 3_000_000))
-    )
+    total_effort = 1_000_000 if problem.rule.asks_user else 3_000_000
     lister = RouteLister(problem, between, min(total_effort // count, 20_000))
     plain_up_to, weights, costs, paths = np.zeros(count), [], [], []
     for trip in range(count):

@@ -4,7 +4,6 @@ The columns are z for each leg, δ for each driver, a weight for each group of p
 each group of choosy ones. Weights are in a `unit` that keeps the numbers near 1 whatever θ is.
 """
 
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 
@@ -12,17 +11,20 @@ import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
 from odmts.design.cuts.adoption import find_accepted_paths, implied_drivers
+from odmts.design.cuts.consistency import route_weights
 from odmts.design.cuts.drivers import find_drivers, first_drivers
 from odmts.design.cuts.feasibility import Needs
-from odmts.design.cuts.remainder_cuts import RemainderCuts
+from odmts.design.cuts.optimality import Query
 from odmts.design.cuts.preference import split_choosy
-from odmts.design.cuts.consistency import route_weights
+from odmts.design.cuts.remainder_cuts import RemainderCuts
 from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows, stack
 from odmts.design.cuts.subproblems import FlowCuts
 from odmts.design.problem import PlainTrips, Problem, group_by_hubs, hub_distances
 from odmts.design.reduction import merge_plain, without_useless_hubs
 
 LONGEST_PATH = 6
+LEADING_DRIVERS = 500  # those whose δ the subproblems know
+FIRST_STEPS, MOST_STEPS = 2e6, 20_000  # of route search: for all trips at first, and for one trip at most
 
 
 class Relaxation:
@@ -40,7 +42,7 @@ class Relaxation:
             self._remainders = RemainderCuts(problem, remainders)
 
         self._drivers = drivers = find_drivers(legs, plain, between)
-        leading = first_drivers(drivers, int(os.environ.get('K', 500)), between)
+        leading = first_drivers(drivers, LEADING_DRIVERS, between)
         self._implied = implied_drivers(legs, leading, drivers, between)
         self._needs = Needs(legs, plain)
         groups = group_by_hubs(plain.access, plain.egress, between, plain.limit != plain.fallback)
@@ -56,7 +58,9 @@ class Relaxation:
         self.cost = np.concatenate([legs.opening, drivers.gain, np.full(len(least), self.unit)])
         self.lower = np.concatenate([legs.always, np.zeros_like(drivers.gain), least / self.unit])
         self.upper = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
-        self._worth = np.append(np.full(self.legs, np.inf), (leading.gain + float(os.environ.get("KIMP", 0)) * self._implied @ drivers.gain) * float(os.environ.get("KAP", 0.5)))
+        # A price on δ above the driver's gain is one that the master would sooner pay than heed.
+        self._worth = np.append(np.full(self.legs, np.inf), leading.gain / 2)
+        self._steps = FIRST_STEPS / (len(plain.riders) + 1)
 
     def core_point(self) -> Floats:
         """Inside the bounds of the binary columns, and uneven so that ties between duals are broken."""
@@ -66,7 +70,9 @@ class Relaxation:
 
     def is_balanced(self, design: Bools) -> bool:
         legs = self._problem.legs
-        return np.array_equal(np.sort(legs.tail[design & legs.is_bus]), np.sort(legs.head[design & legs.is_bus]))
+        return np.array_equal(
+            np.sort(legs.tail[design & legs.is_bus]), np.sort(legs.head[design & legs.is_bus])
+        )
 
     def binaries_of(self, design: Bools) -> Floats:
         drivers = self._drivers
@@ -105,7 +111,10 @@ class Relaxation:
 
     def weight_cuts(self, room: Floats, usable: Bools) -> Rows:
         """One optimality cut for each group, from the subproblems at (z, δ) = `room`."""
-        prices, constants = self._flows.cuts(room[: len(self._worth)], self._worth, usable, self._threads, self._stop, float(os.environ.get("PTOL", 1e-4)))
+        # Early points are far from the optimum and costly to price, so the effort starts low.
+        self._steps = min(1.25 * self._steps + 1, MOST_STEPS)
+        query = Query(room[: len(self._worth)], self._worth, tolerance=1e-4, steps=int(self._steps))
+        prices, constants = self._flows.cuts(query, usable, self._threads, self._stop)
         parts = [self._group_rows(prices, constants, self.binaries)]
         if self._remainders:
             prices, constants = self._remainders.cuts(room[: self.legs], usable, self._threads, self._stop)
@@ -118,7 +127,8 @@ class Relaxation:
         room = self.binaries_of(design)
         room += 1e-5 * (core - room)
         room[self.legs :] = 1
-        prices, constants = self._flows.cuts(room[: len(self._worth)], self._worth, usable, self._threads, self._stop)
+        query = Query(room[: len(self._worth)], self._worth)
+        prices, constants = self._flows.cuts(query, usable, self._threads, self._stop)
         parts = [self._group_rows(prices, constants, self.binaries)]
         if self._remainders:
             costs = trip_costs[len(self._problem.plain.riders) :]

@@ -6,13 +6,12 @@ from concurrent.futures import Executor, wait
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
-from odmts.design.cuts.drivers import Drivers
 from odmts.design.cuts.consistency import route_weights
+from odmts.design.cuts.drivers import Drivers
 from odmts.design.cuts.optimality import Flows, Query, add_optimality_cuts, new_scratch
 from odmts.design.cuts.packing import new_packing
 from odmts.design.problem import Legs, PlainTrips, min_plus
 
-from odmts.design.search.tuning import P
 LANES = 2  # fixed, so that results do not depend on the machine
 
 
@@ -25,16 +24,17 @@ class FlowCuts:
         before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
         best = (before + trips.egress).min(1)
         self._needs_bus = np.isinf(trips.fallback)
-        in_reach = np.packbits(np.isfinite(np.hstack([trips.access, trips.egress])), axis=1)
-        # Any cap gives true cuts for a trip that needs a bus, and a low one keeps the search for routes short.
-        # One trip with a high cap is enough to hold the master to linking each two sets of hubs.
-        detour = np.full(len(best), P("CAP", 1))
-        detour[np.unique(np.column_stack([in_reach, self._needs_bus]) if P("BYPAT", 1) else group * 2 + self._needs_bus, axis=0, return_index=True)[1]] = P("CAPHI", 6)
-        low_cap = best + detour * legs.weight.max(initial=0) + _spread(trips.access) + _spread(trips.egress)
+        # Any cap gives true cuts for a trip that needs a bus. A low one keeps the search for routes short, and
+        # presses hard enough on the master where such trips are many.
+        detour = np.clip(500 / len(between) / np.sqrt(self._needs_bus.sum() + 1), 1, 3) * legs.weight.max(
+            initial=0
+        )
+        low_cap = best + detour + _spread(trips.access) + _spread(trips.egress)
         cap = np.where(self._needs_bus, low_cap, np.maximum(trips.limit, trips.fallback))
         limit = np.where(self._needs_bus, cap, trips.limit)
         self._legs, self._drivers = legs, drivers
         self._flows = Flows(trips.riders, trips.access, trips.egress, limit, cap, before, after, group)
+        in_reach = np.packbits(np.isfinite(np.hstack([trips.access, trips.egress])), axis=1)
         self._order = np.lexsort((limit - best, *in_reach.T, self._needs_bus, group))  # like trips together
         self.groups = int(group.max(initial=-1)) + 1
         self.least = np.bincount(group, trips.riders * np.where(best <= limit, best, cap), self.groups)
@@ -60,18 +60,18 @@ class FlowCuts:
         flows.limit[rows] = flows.cap[rows] = np.maximum(flows.cap[rows], np.nan_to_num(weight, posinf=0))
 
     def cuts(
-        self, room: Floats, worth: Floats, usable: Bools, threads: Executor, stop: Callable[[], bool], tolerance: float = 1e-10
+        self, query: Query, usable: Bools, threads: Executor, stop: Callable[[], bool]
     ) -> tuple[Floats, Floats]:
         """For each group, prices and a constant:  its weight + prices · (z, δ) ≥ constant."""
         legs, flows = self._legs, self._flows
         by_tail = np.flatnonzero(usable)[np.argsort(legs.tail[usable], kind="stable")]
-        prices, constants = np.zeros((self.groups, len(room))), np.zeros(self.groups)
-
-        query = Query(room, worth, tolerance, max(int(float(__import__("os").environ.get("STEPS", 5e6))) // len(self._order or [0]) if False else int(float(__import__("os").environ.get("STEPS", 5e6))) // (len(self._order) + 1), 100))
+        prices, constants = np.zeros((self.groups, len(query.room))), np.zeros(self.groups)
 
         def run(lane: int, trips: Ints, halt: Ints) -> None:
             work = self._lanes[lane]
-            add_optimality_cuts(legs, by_tail, self._drivers, flows, trips, query, *work, prices, constants, halt)
+            add_optimality_cuts(
+                legs, by_tail, self._drivers, flows, trips, query, *work, prices, constants, halt
+            )
 
         in_lanes(run, flows.group, self._order, threads, stop)
         # A coefficient past this would only push the cut below the group's least weight.
@@ -79,7 +79,11 @@ class FlowCuts:
 
 
 def in_lanes(
-    run: Callable[[int, Ints, Ints], None], group: Ints, trips: Ints, threads: Executor, stop: Callable[[], bool]
+    run: Callable[[int, Ints, Ints], None],
+    group: Ints,
+    trips: Ints,
+    threads: Executor,
+    stop: Callable[[], bool],
 ) -> None:
     """Each group belongs to one lane, so no two threads write to one row. The kernels watch `halt`."""
     halt = np.zeros(1, dtype=np.int64)

@@ -83,6 +83,10 @@ class Chain:
         self._state.design[:] = design
         self._state.values[:WORK] = np.inf
 
+    def keep_to(self, allowed: Bools | None) -> None:
+        """From now on, move only these legs; or all."""
+        self._mover.movable[:] = ~self._problem.legs.always & (True if allowed is None else allowed)
+
     def price(self, design: Bools) -> float:
         self.restart(design)
         self.run(0, 0.0)

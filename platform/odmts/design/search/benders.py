@@ -15,6 +15,7 @@ from odmts.design.cuts.consistency import changes, deciding_legs, route_weights
 from odmts.design.cuts.design_rows import balance_rows, budget_rows
 from odmts.design.cuts.drivers import find_drivers
 from odmts.design.cuts.feasibility import Needs
+from odmts.design.cuts.optimality import Query
 from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows, stack
 from odmts.design.cuts.subproblems import FlowCuts, OutOfTimeError
 from odmts.design.problem import PlainTrips, Problem, hub_distances
@@ -56,7 +57,9 @@ class Benders:
         self._needs = Needs(legs, plain)
         between = hub_distances(legs, problem.hub_count, np.ones_like(legs.always))
         one_each = trips._replace(riders=np.ones_like(trips.riders))
-        self._flows = FlowCuts(legs, one_each, find_drivers(legs, trips, between), between, np.arange(len(trips.riders)))
+        self._flows = FlowCuts(
+            legs, one_each, find_drivers(legs, trips, between), between, np.arange(len(trips.riders))
+        )
 
         self._d = len(legs.tail) + np.arange(len(trips.riders))
         self._delta = len(legs.tail) + len(self._d) + np.arange(len(self._latent))
@@ -70,8 +73,15 @@ class Benders:
 
     def _iterate(self) -> None:
         """CBC cannot be interrupted, so it gets a few seconds at a time, and more only when those yield no cut."""
-        progress, model, legs, turn_s = self._progress, self._model, len(self._problem.legs.tail), FIRST_TURN_S
-        progress.raise_bound(self._constant + sum(min(var.obj * var.lb, var.obj * var.ub) for var in model.vars))
+        progress, model, legs, turn_s = (
+            self._progress,
+            self._model,
+            len(self._problem.legs.tail),
+            FIRST_TURN_S,
+        )
+        progress.raise_bound(
+            self._constant + sum(min(var.obj * var.lb, var.obj * var.ub) for var in model.vars)
+        )
         if progress.design is not None:
             self._add_cuts(progress.design, None)
         while not progress.should_stop():
@@ -141,9 +151,9 @@ class Benders:
         room = design.astype(float)
         if self._pareto:
             room += CORE_STEP * (np.maximum(1 / self._problem.hub_count, self._problem.legs.always) - room)
-        no_limit, every_leg = np.full(len(room), np.inf), np.ones_like(design)
+        query = Query(room, worth=np.full(len(room), np.inf))
         prices, constants = self._flows.cuts(
-            room, no_limit, every_leg, self._threads, self._progress.should_stop
+            query, np.ones_like(design), self._threads, self._progress.should_stop
         )
         # Times δ, a cut on d is one on ν that needs no big M:   ν ≥ u·δ − Σ v·z.
         on_d = dense_rows(prices, constants, self._width, self._d)

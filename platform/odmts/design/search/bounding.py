@@ -1,6 +1,5 @@
 """Raise the bound of the root and of each node, by solving the master and adding the cuts that it violates."""
 
-import time
 from concurrent.futures import Executor
 
 import numpy as np
@@ -14,7 +13,12 @@ from odmts.design.search.annealing import Chain
 from odmts.design.search.branching import WHOLE, Node
 from odmts.design.search.master import Master, Solution
 from odmts.design.search.progress import Progress
-from odmts.design.search.tuning import P, S
+
+ROOT_STALL = 0.03  # the root stops when three rounds close less than this share of the gap
+NODE_STALL = 0.2  # and a node, when one round does
+NODE_ROUNDS = 10
+POOL_ROUNDS = 3  # old cuts are cheaper than new ones, so they are tried this often first
+CORE_STEP = 1e-3
 
 
 class Bounder:
@@ -23,11 +27,16 @@ class Bounder:
     def __init__(self, problem: Problem, pricer: Chain, progress: Progress, threads: Executor) -> None:
         self._pricer, self._progress = pricer, progress
         self._relaxation = relaxation = Relaxation(problem, threads, progress.should_stop)
-        lasting = stack([budget_rows(problem, relaxation.width), relaxation.order_rows()][: 1 + int(P("LAST", 1))])
-        self.master = Master(relaxation, balance_rows(problem, relaxation.width), lasting, progress.should_stop)
-        self.lower, self.upper = (ends[: relaxation.binaries].copy() for ends in (relaxation.lower, relaxation.upper))
+        lasting = stack([budget_rows(problem, relaxation.width), relaxation.order_rows()])
+        self.master = Master(
+            relaxation, balance_rows(problem, relaxation.width), lasting, progress.should_stop
+        )
+        self.lower, self.upper = (
+            ends[: relaxation.binaries].copy() for ends in (relaxation.lower, relaxation.upper)
+        )
         self.least_pruned = np.inf  # the least bound of any part of the search that was dropped
         self._core = relaxation.core_point()
+        self.promising = np.zeros(relaxation.legs, dtype=bool)
         self._root: Solution | None = None
         progress.raise_bound(relaxation.constant + float(relaxation.cost @ relaxation.lower))
 
@@ -36,21 +45,19 @@ class Bounder:
         relaxation, progress = self._relaxation, self._progress
         centre, bounds = self._core.copy(), []
         if progress.design is not None:
-            centre += P("INC", 0.8) * (relaxation.binaries_of(progress.design) - centre)
+            centre += 0.8 * (relaxation.binaries_of(progress.design) - centre)
         while not progress.should_stop() and (solution := self._solve(self.lower, self.upper)):
-            self._root = solution
+            self._root, self.promising = solution, solution.point[: relaxation.legs] > 0.01
             progress.raise_bound(min(solution.bound, self.least_pruned))
             self._fix_by_reduced_cost(solution, self.lower, self.upper)
             bounds.append(solution.bound)
-            if P("V", 0):
-                print(len(bounds), round(progress.seconds, 2), round(solution.bound), len(self.master._in_lp), self._usable.sum(), round(S["lp_s"], 2), round(S["sep_s"], 2))
-            stalled = len(bounds) > 6 and bounds[-1] - bounds[-4] <= P("RTOL", 0.03) * self._gap(solution.bound)
+            stalled = len(bounds) > 6 and bounds[-1] - bounds[-4] <= ROOT_STALL * self._gap(solution.bound)
             if stalled or solution.bound >= progress.cutoff:
                 return
             point = solution.point[: len(centre)]
-            centre += P("AVG", 0.1) * (point - centre)
+            centre += 0.1 * (point - centre)
             self._add_logic_cuts(solution)
-            if not self._add_weight_cuts(solution, centre + P("LAM", 0.2) * (point - centre)):
+            if not self._add_weight_cuts(solution, centre + 0.2 * (point - centre)):
                 centre += 0.5 * (point - centre)
 
     def tighten(self, node: Node) -> Solution | None:
@@ -81,7 +88,7 @@ class Bounder:
                 break
             self._fix_by_reduced_cost(solution, node.lower, node.upper)
             point = solution.point
-            if from_pool < P("POOLR", 3) and master.add_from_pool(point):
+            if from_pool < POOL_ROUNDS and master.add_from_pool(point):
                 from_pool += 1
                 continue
             from_pool = 0
@@ -96,11 +103,9 @@ class Bounder:
                 if not added and not master.add_from_pool(point):
                     break
                 continue
-            if rounds >= P("ROUNDS", 10) or node.bound - before <= P("TOL", 0.2) * self._gap(node.bound):
+            if rounds >= NODE_ROUNDS or node.bound - before <= NODE_STALL * self._gap(node.bound):
                 break
             rounds, before = rounds + 1, node.bound
-            if P("POOLS", 0):
-                master.add_from_pool(point)
             if not self._add_logic_cuts(solution) + self._add_weight_cuts(solution, point[: len(node.lower)]):
                 break
         return solution
@@ -114,31 +119,20 @@ class Bounder:
         return min(self._progress.cutoff - bound, 0.05 * abs(bound))
 
     def _offer(self, design: Bools) -> None:
+        objective = self._pricer.price(design)
         if self._relaxation.is_balanced(design):
-            self._progress.offer(self._pricer.price(design), design)
-        else:
-            self._pricer.price(design)
+            self._progress.offer(objective, design)
 
     def _solve(self, lower: Floats, upper: Floats) -> Solution | None:
-        t = time.thread_time()
         self.master.set_bounds(lower, upper)
-        solution = self.master.solve()
-        S["lp_s"] += time.thread_time() - t
-        S["lps"] += 1
-        return solution
+        return self.master.solve()
 
     def _add_logic_cuts(self, solution: Solution) -> int:
         return self.master.add(self._relaxation.logic_cuts(solution.point), solution.point)
 
     def _add_weight_cuts(self, solution: Solution, room: Floats) -> int:
         """The step toward the core point makes the cuts Pareto ones."""
-        t = time.process_time()
-        cuts = self._relaxation.weight_cuts(room + P("EPS", 1e-3) * (self._core - room), self._usable)
-        S["sep_s"] += time.process_time() - t
-        S["seps"] += 1
-        st = sum(l[1].stats for l in self._relaxation._flows._lanes)
-        S["gaveup"] = st[5] / S["seps"]
-        S["piv/trip"], S["rows/trip"], S["steps/piv"], S["watch"] = st[1] / st[0], st[2] / st[0], st[3] / (st[1] + st[0]), st[4] / (st[1] + st[0])
+        cuts = self._relaxation.weight_cuts(room + CORE_STEP * (self._core - room), self._usable)
         return self.master.add(cuts, solution.point)
 
     def _fix_by_reduced_cost(self, solution: Solution, lower: Floats, upper: Floats) -> None:

@@ -8,9 +8,10 @@ import numpy as np
 from odmts.arrays import Floats
 from odmts.design.search.master import Master
 from odmts.design.search.progress import Progress
-from odmts.design.search.tuning import P, S
 
 WHOLE = 1e-6
+CANDIDATES = 6
+TRIAL_PIVOTS = 40
 
 
 class Branch(NamedTuple):
@@ -53,7 +54,9 @@ class Brancher:
         free = (node.lower < node.upper)[: self._legs]
 
         def children(leg: int) -> list[Node]:
-            return [node.child(node.bound, Branch(leg, side, moved[side, leg], node.bound)) for side in (0, 1)]
+            return [
+                node.child(node.bound, Branch(leg, side, moved[side, leg], node.bound)) for side in (0, 1)
+            ]
 
         candidates = np.flatnonzero(free & (moved.min(0) > WHOLE))
         if not len(candidates):
@@ -61,21 +64,19 @@ class Brancher:
 
         usual = (self._gains.sum(1) + 1e-9) / (self._counts.sum(1) + 1e-9)
         gains = np.where(self._counts > 0, self._gains / np.maximum(self._counts, 1), usual[:, None]) * moved
-        floor = P("FLOOR", 1e-3) * min(self._progress.cutoff - node.bound, abs(node.bound)) + 1e-12
+        floor = 1e-3 * min(self._progress.cutoff - node.bound, abs(node.bound)) + 1e-12
         ranked = candidates[np.argsort(-np.maximum(gains[:, candidates], floor).prod(0), kind="stable")]
-        options = {leg: children(leg) for leg in ranked[: int(P("SB", 6))].tolist()}
+        options = {leg: children(leg) for leg in ranked[:CANDIDATES].tolist()}
         for leg, pair in options.items():
-            if self._counts[:, leg].min() < P("REL", 1):
+            if self._counts[:, leg].min() == 0:
                 gains[:, leg] = [self._try_out(child) for child in pair]
-        return options[max(options, key=lambda leg: np.maximum(gains[:, leg], floor).prod())][:: int(P("ORD", 1))]
+        return options[max(options, key=lambda leg: np.maximum(gains[:, leg], floor).prod())]
 
     def _try_out(self, child: Node) -> float:
-        t = __import__("time").thread_time()
         self._master.set_bounds(child.lower, child.upper)
-        tried = self._master.solve(pivots=int(P("PIV", 40)))
+        tried = self._master.solve(pivots=TRIAL_PIVOTS)
         child.bound = max(child.bound, tried.bound if tried else np.inf)
         self.learn(child)
-        S["sb_s"] += __import__("time").thread_time() - t
         return self._gain(child)
 
     def _gain(self, node: Node) -> float:

@@ -27,10 +27,13 @@ class LocalSearch:
         self._problem, self._start, self._progress = problem, start, progress
         seeds = np.random.SeedSequence(seed).generate_state(LANES)
         self._chains = [Chain(problem, reach, int(own)) for own in seeds]
-        self._slice = int(np.clip(500_000 // (len(reach.riders) + 1), 1, 500))  # moves between looks at the clock
+        self._slice = int(
+            np.clip(500_000 // (len(reach.riders) + 1), 1, 500)
+        )  # moves between looks at the clock
         self._heat = float(np.mean(problem.legs.opening + problem.legs.weight)) or 1.0
         self._fault_price = 4 * self._heat
         self._rounds = 0
+        self.promising: Bools | None = None  # once known, every other turn keeps to these legs
 
     def warm_up(self, threads: Executor) -> None:
         """Descend from the start. The cost of its legs sets the heat, unless most steps uphill are far steeper."""
@@ -48,7 +51,9 @@ class LocalSearch:
         """Anneal until `patience` rounds in a row find nothing better, or the work or the time is used up."""
         chain, progress = self._chains[0], self._progress
         end, idle = chain.work + most_work, 0
-        while idle < patience and chain.work < end and progress.seconds < until_s and not progress.should_stop():
+        while (
+            idle < patience and chain.work < end and progress.seconds < until_s and not progress.should_stop()
+        ):
             idle = 0 if self._round(threads, self._heat, until_s=until_s) else idle + 1
 
     @contextmanager
@@ -93,9 +98,11 @@ class LocalSearch:
         best = self._start if progress.design is None else progress.design
         # Every other turn goes on from the chain's own last result, which lets it drift out of a valley.
         own_objective, own = chain.best
-        chain.restart(own if turn % 2 and own_objective < np.inf else best, self._fault_price)
+        start = own if turn % 2 and own_objective < np.inf else best
+        chain.restart(start, self._fault_price)
+        chain.keep_to(self.promising | start if self.promising is not None and turn % 4 < 2 else None)
 
-        heat *= HEATS[(turn // 2) % len(HEATS)]
+        heat *= HEATS[(turn // 4 + turn // 2) % len(HEATS)]
         moves = effort * MOVES_PER_HUB_PAIR * hubs**2
         work = effort * max(ROUND_WORK, 20 * hubs * chain.trips)
         step = min(self._slice, int(moves) // 20 + 1)

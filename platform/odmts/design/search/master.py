@@ -1,7 +1,5 @@
 """The master LP, warm-started on CBC's simplex. It holds the cuts that bind, and keeps the rest in a pool."""
 
-import os
-from odmts.design.search.tuning import P, S
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -17,8 +15,8 @@ from odmts.design.search.cbc import add_rows, new_model, silence
 
 OPTIMAL, STOPPED, INFEASIBLE = range(3)
 PIVOTS_AT_A_TIME = 1000
-IDLE_SOLVES = int(os.environ.get("AGE", 3))  # a slack cut leaves the LP after this many
-POOL_ENTRIES = int(os.environ.get("POOL", 400_000))
+IDLE_SOLVES = 3  # a slack cut leaves the LP after this many
+POOL_ENTRIES = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +113,7 @@ class Master:
     def _drop_idle_cuts(self) -> None:
         """Only slack rows go, so the basis survives."""
         slack = self._read(cbclib.Cbc_getRowActivity, len(self._in_lp)) - self._pool.floor[self._in_lp]
-        idle = (self._last_used[self._in_lp] < self._solves - P("AGE", 3)) & (slack > 1e-7)
+        idle = (self._last_used[self._in_lp] < self._solves - IDLE_SOLVES) & (slack > 1e-7)
         idle[: self._lasting] = False
         rows = np.flatnonzero(idle).astype(np.int32)
         if len(rows):
@@ -139,8 +137,4 @@ class Master:
 
 
 def _worst(violation: Floats) -> Ints:
-    return (
-        np.flatnonzero(violation >= float(os.environ.get("VT", 0.3)) * violation.mean())
-        if len(violation)
-        else np.zeros(0, dtype=np.int64)
-    )
+    return np.flatnonzero(violation >= 0.3 * violation.sum() / max(len(violation), 1))

@@ -10,7 +10,7 @@ from odmts.design.search.annealing import Chain
 from odmts.design.search.local_search import LocalSearch
 from odmts.design.search.progress import Progress
 
-ALONE_S = float(__import__('os').environ.get('ALONE', 10))  # an exact method runs alone this long, so that a short search is repeatable
+ALONE_S = 10  # an exact method runs alone this long, so that a short search is repeatable
 
 
 def search(problem: Problem, starts: list[Bools], method: str, seed: int, progress: Progress) -> None:
@@ -27,7 +27,7 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
     with ThreadPoolExecutor(LANES) as threads:
         local.warm_up(threads)
         if method == "heuristic":
-            local.improve(threads, patience=max(problem.hub_count, 8), most_work=300e6)
+            local.improve(threads, patience=max(problem.hub_count, 8), most_work=220e6)
             return
 
         def improve(patience: int) -> None:
@@ -44,7 +44,7 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
 
         with local.running_beside(after_s=ALONE_S):
             tree = Tree(problem, pricer, progress, threads)
-            tree.cut_root()
-        improve(patience=6)
+            local.promising = tree.cut_root()
+        improve(patience=5)
         with local.running_beside(after_s=ALONE_S):
             tree.branch()

@@ -11,6 +11,7 @@ from odmts.design.problem import Legs
 class Mover(NamedTuple):
     leg_at: Ints  # (hubs, hubs): the bus leg, or −1
     nearest: Ints  # (hubs, hubs − 1)
+    movable: Bools
     flipped: Ints  # the legs that the move in hand has opened or closed
     became: Bools
     state: Ints  # one entry: the random generator's
@@ -27,6 +28,7 @@ def new_mover(legs: Legs, hubs: int, seed: int) -> Mover:
     return Mover(
         leg_at,
         nearest,
+        ~legs.always,
         np.zeros(most_flips, np.int64),
         np.zeros(most_flips, bool),
         np.array([seed], dtype=np.int64),
@@ -49,7 +51,7 @@ def propose(legs: Legs, mover: Mover, design: Bools, active: Ints) -> int:
             _some_hub(mover, active) if count == 0 else legs.head[mover.flipped[int(uniform(mover) * count)]]
         )
         if uniform(mover) < 0.2:
-            count = _swap_hubs(legs, mover, design, hub, _near_hub(mover, hub), count)
+            count = _swap_hubs(mover, design, hub, _near_hub(mover, hub), count)
         else:
             count = _walk_cycle(legs, mover, design, active, hub, count)
         if count < 0:
@@ -65,11 +67,11 @@ def undo(mover: Mover, design: Bools, count: int) -> None:
 
 
 @subkernel
-def _set(legs: Legs, mover: Mover, design: Bools, leg: int, is_open: bool, count: int) -> int:
+def _set(mover: Mover, design: Bools, leg: int, is_open: bool, count: int) -> int:
     """Flip a leg and return the new count. A move that has failed carries −count − 1."""
     if count < 0:
         return count
-    if leg < 0 or legs.always[leg] or design[leg] == is_open:
+    if leg < 0 or not mover.movable[leg] or design[leg] == is_open:
         return -count - 1
     design[leg], mover.flipped[count], mover.became[count] = is_open, leg, is_open
     return count + 1
@@ -90,7 +92,7 @@ def _walk_cycle(legs: Legs, mover: Mover, design: Bools, active: Ints, start: in
             continue
         back = mover.leg_at[there, here]
         closes = back >= 0 and design[back] and draw < (0.8 if step < steps - 1 else 0.7)
-        count = _set(legs, mover, design, back if closes else mover.leg_at[here, there], not closes, count)
+        count = _set(mover, design, back if closes else mover.leg_at[here, there], not closes, count)
         if count < 0:
             return count
         here = there
@@ -101,12 +103,12 @@ def _walk_cycle(legs: Legs, mover: Mover, design: Bools, active: Ints, start: in
         for index in range(first, count):
             leg = mover.flipped[index]
             opposite = mover.leg_at[legs.head[leg], legs.tail[leg]]
-            count = _set(legs, mover, design, opposite, mover.became[index] == (draw < 0.2), count)
+            count = _set(mover, design, opposite, mover.became[index] == (draw < 0.2), count)
     return count
 
 
 @subkernel
-def _swap_hubs(legs: Legs, mover: Mover, design: Bools, a: int, b: int, count: int) -> int:
+def _swap_hubs(mover: Mover, design: Bools, a: int, b: int, count: int) -> int:
     """Give each of the two hubs the other's legs."""
     leg_at = mover.leg_at
     for index in range(2 * len(leg_at) + 1):
@@ -121,7 +123,7 @@ def _swap_hubs(legs: Legs, mover: Mover, design: Bools, a: int, b: int, count: i
             of_a, of_b = leg_at[other, a], leg_at[other, b]
         a_has, b_has = of_a >= 0 and design[of_a], of_b >= 0 and design[of_b]
         if a_has != b_has:
-            count = _set(legs, mover, design, of_b, a_has, _set(legs, mover, design, of_a, b_has, count))
+            count = _set(mover, design, of_b, a_has, _set(mover, design, of_a, b_has, count))
     return count
 
 

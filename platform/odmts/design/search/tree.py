@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from odmts.arrays import Bools
 from odmts.design.cuts.subproblems import OutOfTimeError
 from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
 from odmts.design.search.bounding import Bounder
 from odmts.design.search.branching import Brancher, Node
 from odmts.design.search.progress import Progress
-from odmts.design.search.tuning import P, S
 
 
 class Tree:
@@ -21,10 +21,11 @@ class Tree:
         self._bounder = Bounder(problem, pricer, progress, threads)
         self._brancher = Brancher(self._bounder.master, len(problem.legs.tail), progress)
 
-    def cut_root(self) -> None:
+    def cut_root(self) -> Bools:
+        """Returns the legs that the root's LP has had a use for."""
         with suppress(OutOfTimeError):
             self._bounder.cut_root()
-        S["root_s"], S["root"], S["root_cpu"] = self._progress.seconds, self._progress.lower, S["lp_s"] + S["sep_s"]
+        return self._bounder.promising
 
     def branch(self) -> None:
         """Go depth first, which keeps the simplex warm, unless that strays far above the least bound."""
@@ -36,10 +37,13 @@ class Tree:
                 dive += self._children(dive.pop() if dive else heapq.heappop(waiting))
             except OutOfTimeError:
                 return
-            S["nodes"] += 1
             least = min([node.bound for node in dive + waiting[:1]], default=np.inf)
             progress.raise_bound(min(least, bounder.least_pruned))
-            if dive and progress.design is not None and dive[-1].bound > least + P("DIVE", 0.5) * (progress.cutoff - least):
+            if (
+                dive
+                and progress.design is not None
+                and dive[-1].bound > least + (progress.cutoff - least) / 2
+            ):
                 for node in dive:
                     heapq.heappush(waiting, node)
                 dive = []
