@@ -1,6 +1,6 @@
 """The paper's model as one arc-flow MIP, on the same reduced trips, given whole to HiGHS or to CBC.
 
-Each trip sends one unit over its useful access, bus and egress arcs, and a bus arc carries at most its leg's z.
+Each trip sends one unit over its useful access, bus and egress arcs. A bus arc carries at most its leg's z.
 A trip that can do without a bus has one more arc for that. For a driver it means staying in her car, which
 each hub path that she accepts forbids once it is open:   stays ≤ Σ_path (1 − z).
 """
@@ -73,7 +73,7 @@ class ArcFlowModel:
 
 
 def accepted_paths(legs, useful, access, egress, limit, after):
-    """Those that hold a shorter accepted path at their start, or that a shuttle to a later hub beats, add nothing."""
+    """Without those that start with a shorter one, or that a shuttle to a later hub beats."""
     leaving = [useful[legs.tail[useful] == hub] for hub in range(len(access))]
 
     def onward(hubs, path, weight):

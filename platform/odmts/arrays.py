@@ -21,7 +21,7 @@ def compiled(function: Kernel) -> Kernel:
 
 
 def kernel(function: Kernel) -> Kernel:
-    """Like `compiled`, for a loop that allocates nothing. With no references to count it compiles and runs faster."""
+    """Like `compiled`, for a loop that allocates nothing. It counts no references, so it is faster."""
     return _cached(function, **_NO_ALLOCATION)
 
 

@@ -139,9 +139,9 @@ class BruteForce:
         for count in range(len(self.permitted) + 1):
             for legs in combinations(self.permitted, count):
                 balanced = sorted(a for a, _ in legs) == sorted(b for _, b in legs)
-                if balanced and set(design.force_open) <= set(legs):
-                    if design.bus_budget is None or self.bus_cost(legs) <= design.bus_budget:
-                        yield legs
+                allowed = balanced and set(design.force_open) <= set(legs)
+                if allowed and (design.bus_budget is None or self.bus_cost(legs) <= design.bus_budget):
+                    yield legs
 
     def optimum(self):
         return min(map(self.objective, self.designs()), default=math.inf)

@@ -16,7 +16,8 @@ def leg_faults(case: Case, legs: Iterable[Leg], key: str) -> list[str]:
     faults = []
     for start, end in legs:
         faults += [
-            f"{key}: the leg {start}:{end} names '{stop}', which is not a hub. The hubs are {', '.join(hubs)}."
+            f"{key}: the leg {start}:{end} names '{stop}', which is not a hub. "
+            f"The hubs are {', '.join(hubs)}."
             for stop in dict.fromkeys((start, end))
             if stop not in hubs
         ]
@@ -47,12 +48,13 @@ def check_design(
             ]
             remedy = f"To mend it, {' and '.join(steps)}."
         raise InputError(
-            f"{key}: the design is unbalanced. Every hub needs as many legs in as out, but {'; '.join(counts)}. {remedy}"
+            f"{key}: the design is unbalanced. Every hub needs as many legs in as out, "
+            f"but {'; '.join(counts)}. {remedy}"
         )
 
 
 def mend(case: Case, legs: set[Leg], may_open: set[Leg], may_close: set[Leg]) -> set[Leg] | None:
-    """Balance the legs in few changes, if that can be done: walk from each hub with a bus too many to one with too few."""
+    """Balance the legs in few changes: walk from each hub with a bus too many to one with too few."""
     hubs = case.network.hubs
     number = {hub: index for index, hub in enumerate(hubs)}
     rows = case.network.rows_of(hubs)

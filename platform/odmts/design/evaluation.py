@@ -134,14 +134,17 @@ def _notes(case: Case, routes: pd.DataFrame) -> tuple[Note, ...]:
         return (Note("trips_unserved", message, stranded + others),)
     if stranded:
         message = (
-            f"This design strands {stranded:,} core trips that another design serves, so it has no objective. "
-            "Open legs for them, or set design.unserved_penalty."
+            f"This design strands {stranded:,} core trips that another design serves, "
+            "so it has no objective. Open legs for them, or set design.unserved_penalty."
         )
         notes.append(Note("trips_stranded", message, stranded))
     if others:
         remedy = "a longer shuttle range or more hubs" + (
             ", or fewer closed legs," if design.force_closed else ""
         )
-        message = f"No design can serve {others:,} core trips, so the objective leaves them out: {remedy} would help."
+        message = (
+            f"No design can serve {others:,} core trips, so the objective leaves them out: "
+            f"{remedy} would help."
+        )
         notes.append(Note("trips_unserved", message, others))
     return tuple(notes)

@@ -47,7 +47,7 @@ def permitted_legs(case: Case) -> list[Leg]:
 def candidate_legs(case: Case) -> list[Leg]:
     """The permitted legs that the search considers.
 
-    Under `design.nearest_hubs`, a spanning tree and all one-way legs stay too, so that the limit strands no one.
+    Under `design.nearest_hubs`, a spanning tree and all one-way legs stay too, so that no one is stranded.
     """
     permitted, design = permitted_legs(case), case.scenario.design
     if design.nearest_hubs is None or not permitted:

@@ -40,7 +40,7 @@ class PlainTrips(NamedTuple):
 
 
 class ChoosyTrips(NamedTuple):
-    """Latent trips whose choice is not anti-monotone. Each costs w less the fare if it adopts, else nothing."""
+    """Latent trips whose choice is not anti-monotone. One that adopts costs w less the fare."""
 
     riders: Floats
     access: Floats  # (trips, hubs, label)
@@ -52,7 +52,7 @@ class ChoosyTrips(NamedTuple):
 
 
 class ChoiceRule(NamedTuple):
-    """A built-in model accepts a route if per_km · shuttle km + per_second · time is within the trip's limit."""
+    """A built-in model accepts a route if per_km · shuttle km + per_second · time is within a limit."""
 
     per_km: float
     per_second: float

@@ -68,7 +68,7 @@ def reduce_case(case: Case) -> Problem:
 
 
 def merge_plain(trips: PlainTrips) -> tuple[PlainTrips, float]:
-    """Take each trip's nearest access and egress out as a constant, and add up the trips that are then alike."""
+    """Take each trip's nearest access and egress out as a constant, and add up the trips then alike."""
     nearest_in, nearest_out = trips.access.min(1, initial=np.inf), trips.egress.min(1, initial=np.inf)
     shift = nearest_in + nearest_out
     hubs = trips.access.shape[1]

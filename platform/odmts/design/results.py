@@ -32,10 +32,12 @@ class Plan:
     distance_km, wait_s, headway_min, cost (money for the period), riders.
 
     `routes`: row for row `Case.trips`, plus served, adopts, stranded (a core trip that another design
-    serves), weight, time_s, price, transfers, shuttle_km (all NaN without a route), car_time_s, car_km, car_cost.
+    serves), weight, time_s, price, transfers, shuttle_km (all NaN without a route), car_time_s, car_km,
+    car_cost.
 
-    `rides`: the steps of every route, whether taken or not. trip (row of `routes`), step, mode (shuttle, bus or
-    fixed), from_stop, to_stop, leg (row of `legs`, −1 for a shuttle), wait_s, time_s (moving), distance_km.
+    `rides`: the steps of every route, whether taken or not. trip (row of `routes`), step, mode (shuttle,
+    bus or fixed), from_stop, to_stop, leg (row of `legs`, −1 for a shuttle), wait_s, time_s (moving),
+    distance_km.
     """
 
     legs: pd.DataFrame

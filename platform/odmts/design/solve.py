@@ -56,8 +56,8 @@ def _check_forced_legs(case: Case) -> None:
     faults += leg_faults(case, settings.force_closed, "design.force_closed")
     if not faults and settings.force_open and case.given_legs is None:
         faults = [
-            f"design.force_open: the leg {start}:{end} is in design.force_closed too, or no bus can drive it. "
-            "Take it out of one list."
+            f"design.force_open: the leg {start}:{end} is in design.force_closed too, "
+            "or no bus can drive it. Take it out of one list."
             for start, end in sorted(set(settings.force_open) - set(permitted_legs(case)))
         ]
     if faults:
@@ -113,7 +113,10 @@ def _search_notes(case: Case, progress: Progress, limit: str | None) -> tuple[No
     if not progress.is_proved and progress.interrupted:
         notes.append(Note("search_stopped", "The search was interrupted. This is its best design so far."))
     elif not progress.is_proved and progress.seconds >= settings.time_limit_s:
-        message = f"The search reached design.time_limit_s = {settings.time_limit_s:g}. This is its best design, unproved."
+        message = (
+            f"The search reached design.time_limit_s = {settings.time_limit_s:g}. "
+            "This is its best design, unproved."
+        )
         notes.append(Note("search_stopped", message))
     if settings.ignore_latent:
         message = "The design is for the core trips alone. The objective prices it on all trips."

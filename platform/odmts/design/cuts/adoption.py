@@ -87,13 +87,13 @@ def find_accepted_paths(
 
 
 def implied_drivers(legs: Legs, leading: Drivers, drivers: Drivers, between: Floats) -> Bools:
-    """(leading, drivers): whether every path that wins the first wins the second too. `leading` start `drivers`."""
+    """(leading, drivers): whether every path that wins the one wins the other too."""
     listing = accepted_paths(legs, leading.access, leading.egress, leading.limit, between, room=100_000)
-    counts, won = np.maximum(listing.count, 0), np.zeros((len(leading.gain), len(drivers.gain)), np.int64)
+    counts, won = np.maximum(listing.found, 0), np.zeros((len(leading.gain), len(drivers.gain)), np.int64)
     if counts.any():
         columns, owner = len(legs.tail) + len(drivers.gain), np.repeat(np.arange(len(counts)), counts)
-        scratch = np.zeros(columns), np.zeros(columns, bool), np.zeros(columns, np.int32)
-        _count_won(legs, drivers, listing.paths, owner, won, *scratch)
+        seen, members = np.zeros(columns, bool), np.zeros(columns, np.int64)
+        _count_won(legs, drivers, listing.paths, owner, won, np.zeros(columns), seen, members)
     implied = (won == counts[:, None]) & (counts > 0)[:, None]
     np.fill_diagonal(implied, False)
     return np.asarray(implied)

@@ -16,9 +16,9 @@ def route_weights(legs: Legs, design: Bools, access: Floats, egress: Floats) -> 
 def deciding_legs(
     legs: Legs, design: Bools, access: Floats, egress: Floats, weight: Floats
 ) -> tuple[Bools, Bools]:
-    """For each trip, the open legs on an open route within its `weight`, and the closed legs on any such route.
+    """By trip, the open legs on an open route within its `weight`, and the closed legs on any such route.
 
-    While the first stay open and the second closed, the trip has the same routes within that weight, ties included.
+    While the first stay open and the second closed, it has the same routes within that weight, ties too.
     """
 
     def on_a_route(is_open: Bools) -> Bools:

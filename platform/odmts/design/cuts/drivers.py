@@ -1,4 +1,4 @@
-"""The drivers that the master has an adoption variable δ for. Those who accept the same hub paths share one."""
+"""The master's adoption variables δ. Drivers who accept the same hub paths share one."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ class Listing(NamedTuple):
     cursor: Ints  # by depth, as is the next
     weight: Floats
     paths: Ints  # (paths, LONGEST_PATH), padded with −1
-    count: Ints  # by driver: how many paths she has, or −1 if they were too many to list
+    found: Ints  # by driver: how many paths she has, or −1 if they were too many to list
     name: Ints  # by driver: a hash of her paths
 
 
@@ -45,7 +45,7 @@ def index_drivers(gain: Floats, access: Floats, egress: Floats, limit: Floats, b
         pairs.append(hub * hubs + last_hub)
         drivers.append(driver)
         weights.append(spare[driver, last_hub])
-    pair, driver, accepts = (np.concatenate(parts) for parts in (pairs, drivers, weights))
+    pair, driver, accepts = np.concatenate(pairs), np.concatenate(drivers), np.concatenate(weights)
     order = np.lexsort((-accepts, pair))
     start = np.searchsorted(pair[order], np.arange(hubs * hubs + 1))
     return Drivers(gain, access, egress, limit, start, driver[order], accepts[order])
@@ -61,8 +61,8 @@ def find_drivers(legs: Legs, trips: PlainTrips, between: Floats) -> Drivers:
     rows = np.flatnonzero(trips.limit > trips.fallback)
     access, egress, limit = trips.access[rows], trips.egress[rows], trips.limit[rows]
     listing = accepted_paths(legs, access, egress, limit, between, room=0)
-    alone = np.where(listing.count < 0, np.arange(len(rows)), -1)
-    kinds = np.column_stack([listing.name, listing.count, alone])
+    alone = np.where(listing.found < 0, np.arange(len(rows)), -1)
+    kinds = np.column_stack([listing.name, listing.found, alone])
     _, first, kind = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
     gain = np.bincount(kind, trips.riders[rows] * (limit - trips.fallback[rows])).astype(float)
     order = np.argsort(-gain, kind="stable")
@@ -73,7 +73,7 @@ def find_drivers(legs: Legs, trips: PlainTrips, between: Floats) -> Drivers:
 def accepted_paths(
     legs: Legs, access: Floats, egress: Floats, limit: Floats, between: Floats, *, room: int
 ) -> Listing:
-    """Each driver's accepted paths that hold no shorter one. The first `room` of them are kept, driver by driver."""
+    """Each driver's accepted paths that hold no shorter one. The first `room` of them all are kept."""
     out = np.argsort(legs.tail, kind="stable")
     listing = Listing(
         np.searchsorted(legs.tail[out], np.arange(len(between) + 1)),
@@ -140,4 +140,4 @@ def list_accepted_paths(
                     cursor[depth], weight[depth] = listing.first_out[head], total
         if steps > most_steps or 0 < len(listing.paths) < stored + count:
             count = -1
-        listing.count[driver], listing.name[driver], stored = count, name, stored + max(count, 0)
+        listing.found[driver], listing.name[driver], stored = count, name, stored + max(count, 0)

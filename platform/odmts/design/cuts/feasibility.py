@@ -7,7 +7,7 @@ from odmts.design.problem import Legs, PlainTrips
 
 
 class Needs:
-    """The distinct pairs (hubs in reach of the origin, hubs in reach of the destination) that a design must link."""
+    """The pairs of hub sets, in reach of an origin and of a destination, that a design must link."""
 
     def __init__(self, legs: Legs, trips: PlainTrips) -> None:
         needs_bus = np.isinf(trips.fallback)
@@ -40,7 +40,7 @@ class Needs:
 def _least_cuts(
     room: Floats, sources: Bools, sinks: Bools, sides: Bools, spare: Floats, queue: Ints, previous: Ints
 ) -> None:
-    """Augmenting paths. A need that gets less than a unit through has the hubs it can still reach put in `sides`."""
+    """Augmenting paths. Where less than a unit gets through, `sides` takes the hubs still in reach."""
     hubs = len(room)
     for need in range(len(sources)):
         for a in range(hubs):

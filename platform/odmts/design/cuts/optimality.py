@@ -102,7 +102,7 @@ def add_optimality_cuts(
     constants: Floats,
     halt: Ints,
 ) -> None:
-    """Add each trip's cut, times its riders, to its group's row. `usable` lists by tail the legs that may open.
+    """Add each trip's cut, times its riders, to its group's row. `usable` lists the legs by tail.
 
     Drivers make the search for routes hard. A group that runs out of steps goes on without them.
     """
@@ -140,7 +140,7 @@ def _solve(
     scratch: Scratch,
     most_steps: int,
 ) -> tuple[float, int, bool]:
-    """The constant u for the prices left in `lp`, the steps taken, and whether the basis is fit to go on from.
+    """The constant u for the prices left in `lp`, the steps taken, and whether the basis is sound.
 
     With `most_steps` of 0, drivers are left out.
     """
@@ -189,7 +189,7 @@ def _carry_over(flows: Flows, trip: int, query: Query, lp: Packing, scratch: Scr
 
 @subkernel
 def _list_useful_legs(legs: Legs, usable: Ints, flows: Flows, trip: int, scratch: Scratch) -> None:
-    """Leave out the legs on no route within the limit, and those that a shuttle to or from their ends beats."""
+    """Leave out the legs on no route within the limit, and those that a shuttle ride beats."""
     before, after, limit = flows.before[trip], flows.after[trip], flows.limit[trip]
     count, hub = 0, 0
     for leg in usable:
@@ -212,7 +212,7 @@ def _list_useful_legs(legs: Legs, usable: Ints, flows: Flows, trip: int, scratch
 def _cheapest_route(
     legs: Legs, drivers: Drivers, flows: Flows, trip: int, enough: float, lp: Packing, scratch: Scratch
 ) -> tuple[float, float, float, int, int]:
-    """A bound on the least priced weight; the best route found (priced weight, weight, legs); and the steps taken.
+    """A bound on the least priced weight; the best route's priced weight, weight and legs; the steps.
 
     A long search settles for any route below `enough`.
     """

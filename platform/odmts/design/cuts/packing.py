@@ -4,8 +4,10 @@
 
 The caller prices the routes and offers them one at a time. A resource gets a row only once it binds, so the
 basis stays small among hundreds of resources. A resource may be overdrawn, at what it is `worth`. All trips
-have the same room, so a trip can start from the basis that a like one ended with. Cuts take their constant from the caller's last pricing, which
-makes them valid for any non-negative prices, even if this stops short of the optimum.
+have the same room, so a trip can start from the basis that a like one ended with.
+
+Cuts take their constant from the caller's last pricing, which makes them valid for any non-negative prices,
+even if this stops short of the optimum.
 """
 
 from typing import NamedTuple
@@ -113,7 +115,7 @@ def change_costs(lp: Packing, costs: Floats, room: Floats, worth: Floats, riders
 
 @subkernel
 def offer(lp: Packing, room: Floats, worth: Floats, riders: float, cost: float, count: int) -> bool:
-    """Bring in the route whose `count` resources are in the last row of `members`. False if there is no going on."""
+    """Bring in the route whose `count` resources are last in `members`. False if there is no going on."""
     lp.member_count[MAX_ROWS], lp.kind[MAX_ROWS] = count, ROUTE
     if lp.rows[0] == MAX_ROWS or not _pivot(lp, room, cost - lp.dual[0], 0, 1.0):
         return False

@@ -1,8 +1,12 @@
 """Cuts for trips whose choice is not anti-monotone.
 
-Up to the first route that she refuses, such a trip is a plain one, and it is split off as that. What remains is
-a cost on each listed route. The agency may pick her route, within the room of its legs, but she takes no route
-heavier than an open one Q:   Σ_{P heavier than Q} x_P ≤ Σ_Q (1 − z).   At a whole point that leaves her true route.
+Up to the first route that she refuses, such a trip is a plain one, and it is split off as that. What
+remains is a cost on each listed route. The agency may pick her route, within the room of its legs, but she
+takes no route heavier than an open one Q:
+
+    Σ_{P heavier than Q} x_P ≤ Σ_Q (1 − z)
+
+At a whole point that leaves her true route.
 """
 
 from collections.abc import Callable
@@ -21,7 +25,7 @@ CLEARLY = 1e-7  # a relative difference that no tie bridges
 
 
 class Remainders(NamedTuple):
-    """The routes of trip r start at start[r]. The last stands for all the others, at a cost that none is below."""
+    """The routes of trip r start at start[r]. The last stands for all others, at their least cost."""
 
     riders: Floats
     start: Ints
@@ -103,7 +107,7 @@ def add_preference_cuts(
 
     The resources are the legs, then the rivals Q. `listed` holds the rivals, then the routes that may open.
     """
-    legs, path, weight, cost = len(usable), remainders.path, remainders.weight, remainders.cost
+    legs, path, cost = len(usable), remainders.path, remainders.cost
     for leg in range(legs):
         room[leg] = point[leg]
     for trip in trips:

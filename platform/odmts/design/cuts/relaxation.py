@@ -56,8 +56,8 @@ class Relaxation:
         self.unit = float(np.mean(np.append(most - least, legs.opening))) / 10 or 1.0
         self.constant = constant - float(drivers.gain.sum())
         self.cost = np.concatenate([legs.opening, drivers.gain, np.full(len(least), self.unit)])
-        self.lower = np.concatenate([legs.always, np.zeros_like(drivers.gain), least / self.unit])
-        self.upper = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
+        self.lower: Floats = np.concatenate([legs.always, np.zeros_like(drivers.gain), least / self.unit])
+        self.upper: Floats = np.concatenate([np.ones(self.binaries), most / self.unit + 1])
         # A price on δ above the driver's gain is one that the master would sooner pay than heed.
         self._worth = np.append(np.full(self.legs, np.inf), leading.gain / 2)
         self._steps = FIRST_STEPS / (len(plain.riders) + 1)
@@ -66,7 +66,7 @@ class Relaxation:
         """Inside the bounds of the binary columns, and uneven so that ties between duals are broken."""
         share = np.where(np.arange(self.binaries) < self.legs, min(1.5 / self._problem.hub_count, 0.5), 0.5)
         uneven = share * np.random.default_rng(0).uniform(0.9, 1.1, self.binaries)
-        return np.maximum(uneven, self.lower[: self.binaries])
+        return np.asarray(np.maximum(uneven, self.lower[: self.binaries]))
 
     def is_balanced(self, design: Bools) -> bool:
         legs = self._problem.legs
@@ -122,7 +122,7 @@ class Relaxation:
         return stack(parts)
 
     def exact_cuts(self, design: Bools, trip_costs: Floats, core: Floats, usable: Bools) -> Rows:
-        """Pareto cuts (11) and consistency cuts that, with `logic_cuts`, give the design its true objective."""
+        """Pareto cuts (11) and consistency cuts that, with `logic_cuts`, give the design its true value."""
         self._flows.make_exact_at(design)
         room = self.binaries_of(design)
         room += 1e-5 * (core - room)

@@ -56,7 +56,7 @@ class RemainderCuts:
         threads: Executor,
         stop: Callable[[], bool],
     ) -> tuple[Floats, Floats]:
-        """A trip whose route is tied or not listed gets cuts (6) and (7) instead: her cost holds while her routes do."""
+        """A trip whose route is tied or not listed gets (6) and (7): her cost holds while her routes do."""
         remainders, legs = self._remainders, self._problem.legs
         weight = route_weights(legs, design, self._access, self._egress)
         weight = np.minimum(weight, self._problem.choosy.base[:, WEIGHT])

@@ -40,28 +40,26 @@ class RouteLister:
     def routes_of(self, trip: int, *, hurry: bool) -> RouteList:
         problem, asker = self._problem, self._asker
         numbers, links, heap = self._search
+        weights, adopts, paths = self._found
         count, is_whole = _list_routes(
-            *(
-                problem.legs,
-                self._first_out,
-                self._out,
-                problem.choosy,
-                problem.rule,
-                asker.ask,
-                asker.answers,
-            ),
-            *(
-                trip,
-                self._after[trip],
-                numbers,
-                links,
-                heap[: problem.hub_count if hurry else None],
-                *self._found,
-            ),
+            problem.legs,
+            self._first_out,
+            self._out,
+            problem.choosy,
+            problem.rule,
+            asker.ask,
+            asker.answers,
+            trip,
+            self._after[trip],
+            numbers,
+            links,
+            heap[: problem.hub_count if hurry else None],
+            weights,
+            adopts,
+            paths,
         )
         asker.check()
-        weight, adopts, path = (column[:count].copy() for column in self._found)
-        return RouteList(weight, adopts, path, is_whole)
+        return RouteList(weights[:count].copy(), adopts[:count].copy(), paths[:count].copy(), is_whole)
 
 
 @kernel

@@ -24,8 +24,8 @@ class FlowCuts:
         before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
         best = (before + trips.egress).min(1)
         self._needs_bus = np.isinf(trips.fallback)
-        # Any cap gives true cuts for a trip that needs a bus. A low one keeps the search for routes short, and
-        # presses hard enough on the master where such trips are many.
+        # Any cap gives true cuts for a trip that needs a bus. A low one keeps the search for routes short,
+        # and presses hard enough on the master where such trips are many.
         detour = np.clip(500 / len(between) / np.sqrt(self._needs_bus.sum() + 1), 1, 3) * legs.weight.max(
             initial=0
         )
@@ -51,7 +51,7 @@ class FlowCuts:
         longest = flows.cap + flows.access.shape[1] * self._legs.weight.max(initial=0)
         return np.bincount(
             flows.group, flows.riders * np.where(self._needs_bus, longest, flows.cap), self.groups
-        )
+        ).astype(float)
 
     def make_exact_at(self, design: Bools) -> None:
         """Raise the caps that would hide a trip's true weight under the design."""

@@ -32,7 +32,7 @@ class State(NamedTuple):
 
 
 class Chain:
-    """Stranded trips and an overspent budget are allowed along the way at a price, but never as the best design."""
+    """Stranded trips and an overspent budget are allowed on the way at a price, but never as the best."""
 
     def __init__(self, problem: Problem, reach: Reach, seed: int) -> None:
         rng = np.random.default_rng(seed)
@@ -67,14 +67,15 @@ class Chain:
 
     @property
     def rises(self) -> Floats:
-        return self._state.rises[self._state.rises > 1e-9 * abs(self._state.values[ENERGY])]
+        rises = self._state.rises
+        return np.asarray(rises[rises > 1e-9 * abs(self._state.values[ENERGY])])
 
     @property
     def trip_costs(self) -> Floats:
         """For one rider of each trip, under the design that was last priced."""
         costs = np.empty_like(self._state.costs)
         costs[self._state.order] = self._state.costs
-        return costs / self._reach.riders
+        return np.asarray(costs / self._reach.riders)
 
     def restart(self, design: Bools, fault_price: float | None = None) -> None:
         if fault_price is not None and fault_price != self._fault_price:

@@ -1,4 +1,4 @@
-"""Algorithm 1 of Basciftci and Van Hentenryck (2020): solve the master afresh, price its design, add cuts, repeat.
+"""Algorithm 1 of Basciftci and Van Hentenryck (2020): solve the master, price its design, add cuts, repeat.
 
 Numbers in brackets are the paper's equations. The columns are z for each leg, a weight d for each trip, and δ
 and ν = δ·d for each latent trip whose choice is open.
@@ -72,7 +72,7 @@ class Benders:
             self._iterate()
 
     def _iterate(self) -> None:
-        """CBC cannot be interrupted, so it gets a few seconds at a time, and more only when those yield no cut."""
+        """CBC cannot be interrupted, so it gets a few seconds at a time, and more if those yield no cut."""
         progress, model, legs, turn_s = (
             self._progress,
             self._model,

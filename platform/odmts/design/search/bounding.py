@@ -1,4 +1,4 @@
-"""Raise the bound of the root and of each node, by solving the master and adding the cuts that it violates."""
+"""Raise the bound of the root and of each node, by solving the master and adding violated cuts."""
 
 from concurrent.futures import Executor
 
@@ -41,7 +41,7 @@ class Bounder:
         progress.raise_bound(relaxation.constant + float(relaxation.cost @ relaxation.lower))
 
     def cut_root(self) -> None:
-        """The LP's early points leap about, so cuts are taken between them and a centre that follows them slowly."""
+        """The LP's early points leap about, so cuts are taken near a centre that follows them slowly."""
         relaxation, progress = self._relaxation, self._progress
         centre, bounds = self._core.copy(), []
         if progress.design is not None:
@@ -61,7 +61,7 @@ class Bounder:
                 centre += 0.5 * (point - centre)
 
     def tighten(self, node: Node) -> Solution | None:
-        """Raise the node's bound and narrow its columns. Returns the point to branch on, or None if it is done with."""
+        """Raise the node's bound and narrow its columns. Returns the point to branch on, if any."""
         if self._root:
             self._fix_by_reduced_cost(self._root, self.lower, self.upper)
         node.lower, node.upper = np.maximum(node.lower, self.lower), np.minimum(node.upper, self.upper)

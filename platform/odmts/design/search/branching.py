@@ -1,4 +1,4 @@
-"""Choose the leg to branch on: by what branching on it has gained before, tried out first where that is unknown."""
+"""Choose the leg to branch on: by what that has gained before, or by a trial where nothing is known."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple

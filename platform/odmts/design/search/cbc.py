@@ -24,7 +24,7 @@ def new_model() -> mip.Model:
 
 
 def add_rows(model: mip.Model, rows: Rows, *, equal: bool = False) -> None:
-    """python-mip's expressions cost more than the simplex does, so rows go in through its binding as arrays."""
+    """python-mip's expressions cost more than the simplex does, so rows go in as arrays."""
     matrix = rows.matrix
     columns, values = matrix.indices.astype(np.int32), np.ascontiguousarray(matrix.data, dtype=float)
     column_at, value_at = ffi.from_buffer("int[]", columns), ffi.from_buffer("double[]", values)

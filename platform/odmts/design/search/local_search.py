@@ -36,7 +36,7 @@ class LocalSearch:
         self.promising: Bools | None = None  # once known, every other turn keeps to these legs
 
     def warm_up(self, threads: Executor) -> None:
-        """Descend from the start. The cost of its legs sets the heat, unless most steps uphill are far steeper."""
+        """Descend from the start. What its legs cost sets the heat, unless steps uphill are far steeper."""
         self._round(threads, 0.0, effort=0.2)
         chain, design = self._chains[0], self._progress.design
         for _ in range(0, 256, self._slice):

@@ -82,7 +82,7 @@ class Master:
         return self._activate(rows[_worst(violation[rows])])
 
     def solve(self, *, pivots: int | None = None) -> Solution | None:
-        """None if no point meets the rows. With `pivots`, the point may be unfinished, though the bound is true."""
+        """None if no point meets the rows. With `pivots` the point may be unfinished; the bound is true."""
         cbclib.Cbc_setMaximumIterations(self._handle, pivots or PIVOTS_AT_A_TIME)
         while True:
             with nullcontext() if self._is_warm else silence():

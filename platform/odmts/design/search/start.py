@@ -11,7 +11,7 @@ from odmts.errors import InputError
 
 
 def first_designs(case: Case, problem: Problem) -> list[Bools]:
-    """The forced legs with a two-way tree through all hubs, which serves every trip as a rule; and without it."""
+    """The forced legs with a two-way tree through all hubs, which as a rule serves all; and without it."""
     legs, names = problem.legs, problem.names
     buses = np.flatnonzero(legs.is_bus)
     forced = set(problem.open_legs(legs.always))

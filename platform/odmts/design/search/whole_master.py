@@ -25,7 +25,7 @@ def solve_whole(model: mip.Model, seconds: float) -> Outcome:
     started = time.perf_counter()
     with silence():
         status = model.optimize(max_seconds=max(seconds, 0.01))
-    # An LP that the clock cut short can pass for an infeasible one, so a verdict counts only if it came early.
+    # An LP that the clock cut short can pass for an infeasible one, so only an early verdict counts.
     in_time = time.perf_counter() - started < 0.9 * seconds
     if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and in_time:
         return Outcome(None, np.inf, True)
