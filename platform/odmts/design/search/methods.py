@@ -35,6 +35,8 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
             local.improve(threads, patience=patience, most_work=100e6, until_s=until_s)
 
         improve(patience=2)
+        if progress.should_stop():
+            return
         if method == "benders":
             from odmts.design.search.benders import Benders
 
