@@ -2,20 +2,20 @@
 
 from collections import Counter
 
-from simpy import Environment, Event
+from simpy import Environment
 
 from odmts_sim.log import Log
-from odmts_sim.riders import Process
+from odmts_sim.riders import Process, Riders
 from odmts_sim.timetables import Timetable
 from odmts_sim.world import Line, World
 
-Ticket = tuple[int, Event]  # a ride, and the event of getting off
-
 
 class BusService:
-    def __init__(self, env: Environment, world: World, log: Log, timetables: list[Timetable]) -> None:
-        self.env, self.log = env, log
-        self.queues: dict[int, list[Ticket]] = {leg: [] for line in world.lines for leg in line.legs}
+    def __init__(
+        self, env: Environment, world: World, log: Log, riders: Riders, timetables: list[Timetable]
+    ) -> None:
+        self.env, self.log, self.riders = env, log, riders
+        self.queues: dict[int, list[int]] = {leg: [] for line in world.lines for leg in line.legs}
         rides_on = Counter(log.leg)
         first_bus = 0
         for line, timetable in zip(world.lines, timetables, strict=True):
@@ -25,10 +25,8 @@ class BusService:
                 env.process(running.drive(bus))
             first_bus += line.buses
 
-    def carry(self, ride: int) -> Event:
-        off = self.env.event()
-        self.queues[self.log.leg[ride]].append((ride, off))
-        return off
+    def carry(self, ride: int) -> None:
+        self.queues[self.log.leg[ride]].append(ride)
 
 
 class _RunningLine:
@@ -36,6 +34,7 @@ class _RunningLine:
         self, service: BusService, world: World, line: Line, timetable: Timetable, rides_to_come: int
     ) -> None:
         self.env, self.log, self.queues = service.env, service.log, service.queues
+        self.get_off = service.riders.get_off
         self.keys, self.period_s, self.legs = world.keys, world.period_s, line.legs
         self.rounds = zip(timetable.departure_s.tolist(), timetable.run_time_s.tolist(), strict=True)
         self.rides_to_come = rides_to_come
@@ -43,7 +42,7 @@ class _RunningLine:
     def drive(self, bus: int) -> Process:
         """Each bus that is back at the first hub takes the next round of the timetable."""
         env, keys = self.env, self.keys
-        aboard: list[Ticket] = []
+        aboard: list[int] = []
         got_off = 0
         for due_s, run_times_s in self.rounds:
             for position, leg in enumerate(self.legs):
@@ -59,42 +58,37 @@ class _RunningLine:
                 aboard = self._alight(bus, aboard, self.legs[(position + 1) % len(self.legs)])
                 got_off = riders - self._riders(aboard)
 
-    def _riders(self, tickets: list[Ticket]) -> int:
-        size = self.log.size
-        return sum(size[ride] for ride, _ in tickets)
+    def _riders(self, rides: list[int]) -> int:
+        return sum(map(self.log.size.__getitem__, rides))
 
-    def _board(self, bus: int, leg: int, room: int) -> list[Ticket]:
+    def _board(self, bus: int, leg: int, room: int) -> list[int]:
         """First come, first served. A party that does not fit waits together."""
         log = self.log
         taken, left = [], []
-        for ride, off in self.queues[leg]:
+        for ride in self.queues[leg]:
             if log.size[ride] <= room:
                 room -= log.size[ride]
                 self._begin(ride, bus)
-                taken.append((ride, off))
+                taken.append(ride)
             else:
                 log.denied_boardings[ride] += 1
-                left.append((ride, off))
+                left.append(ride)
         self.queues[leg] = left
         return taken
 
-    def _alight(self, bus: int, aboard: list[Ticket], next_leg: int) -> list[Ticket]:
+    def _alight(self, bus: int, aboard: list[int], next_leg: int) -> list[int]:
         """Returns those who stay on."""
         log = self.log
         staying = []
-        for ride, off in aboard:
+        for ride in aboard:
             log.alight_s[ride] = self.env.now
             onward = ride + 1
-            if (
-                onward < len(log.party)
-                and log.party[onward] == log.party[ride]
-                and log.leg[onward] == next_leg
-            ):
+            if log.goes_on[ride] and log.leg[onward] == next_leg:
                 log.request_s[onward], log.stayed_aboard[onward] = self.env.now, True
                 self._begin(onward, bus)
-                staying.append((onward, off))
+                staying.append(onward)
             else:
-                off.succeed(ride)
+                self.get_off(ride)
         return staying
 
     def _begin(self, ride: int, bus: int) -> None:

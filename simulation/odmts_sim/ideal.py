@@ -1,23 +1,23 @@
 """The vehicles that the design assumes: they come after the planned wait, and drive straight there."""
 
-from simpy import Environment, Event
+from simpy import Environment
 
-from odmts_sim.log import NOBODY, Log
-from odmts_sim.riders import Process
+from odmts_sim.log import NOBODY, Log, pack_move
+from odmts_sim.riders import Process, Riders
 from odmts_sim.world import SHUTTLE, World
 
 
 class IdealService:
-    def __init__(self, env: Environment, world: World, log: Log) -> None:
-        self.env, self.log = env, log
+    def __init__(self, env: Environment, world: World, log: Log, riders: Riders) -> None:
+        self.env, self.log, self.riders = env, log, riders
         self.wait_s = world.steps.wait_s[log.parties.step_of_ride].tolist()
         self.leg_time_s, self.time_s = world.legs.time_s, world.time_s
         for leg in (leg for line in world.lines for leg in line.legs):
             runs = world.period_s / world.legs.headway_s[leg]
             log.runs.append((NOBODY, leg, 0.0, world.legs.time_s[leg], 0, runs))
 
-    def carry(self, ride: int) -> Event:
-        return self.env.process(self._ride(ride))
+    def carry(self, ride: int) -> None:
+        self.env.process(self._ride(ride))
 
     def _ride(self, ride: int) -> Process:
         env, log = self.env, self.log
@@ -27,9 +27,9 @@ class IdealService:
             start, end = log.start[ride], log.end[ride]
             time_s = float(self.time_s[start, end])
             weight = log.parties.weight[log.party[ride]]
-            log.moves.append((NOBODY, start, end, env.now, env.now + time_s, log.size[ride], weight))
+            log.moves += pack_move(NOBODY, start, end, env.now, env.now + time_s, log.size[ride], weight)
         else:
             time_s = float(self.leg_time_s[log.leg[ride]])
         yield env.timeout(time_s)
         log.alight_s[ride] = env.now
-        return ride
+        self.riders.get_off(ride)

@@ -40,11 +40,11 @@ class Journeys:
     def route(self) -> Ints:
         return self.world.trips.route[self.evening.parties.trip[self.party]]
 
-    @property
+    @cached_property
     def departure_s(self) -> Floats:
         return np.asarray(self.evening.rides["request_s"][self.evening.parties.first_ride[self.party]])
 
-    @property
+    @cached_property
     def arrival_s(self) -> Floats:
         return np.asarray(self.evening.rides["alight_s"][self.evening.parties.first_ride[self.party + 1] - 1])
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _SPAN = [("start_s", float), ("end_s", float), ("riders", np.int32), ("weight", 
 MOVE = np.dtype([("vehicle", np.int32), ("start", np.int32), ("end", np.int32), *_SPAN])
 RUN = np.dtype([("vehicle", np.int32), ("leg", np.int32), *_SPAN])
 NOBODY = -1
+pack_move = Struct("=iiiddid").pack  # the fields of MOVE
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Log:
         self.parties = parties
         steps, step = world.steps, parties.step_of_ride
         self.party: list[int] = parties.party_of_ride.tolist()
+        self.goes_on: list[bool] = (np.diff(parties.party_of_ride, append=NOBODY) == 0).tolist()
         self.size: list[int] = parties.size[parties.party_of_ride].tolist()
         self.mode: list[int] = steps.mode[step].tolist()
         self.start: list[int] = steps.start[step].tolist()
@@ -56,11 +59,11 @@ class Log:
         self.stops_before = [NOBODY] * count
         self.denied_boardings = [0] * count
         self.stayed_aboard = [False] * count
-        self.moves: list[tuple[int, int, int, float, float, int, float]] = []
+        self.moves = bytearray()  # by `pack_move`: they are too many to keep as tuples
         self.runs: list[tuple[int, int, float, float, int, float]] = []
 
     def close(self) -> Evening:
         rides = np.empty(len(self.party), RIDE)
         for name in RIDE.names or ():
             rides[name] = getattr(self, name)
-        return Evening(self.parties, rides, np.array(self.moves, MOVE), np.array(self.runs, RUN))
+        return Evening(self.parties, rides, np.frombuffer(self.moves, MOVE), np.array(self.runs, RUN))

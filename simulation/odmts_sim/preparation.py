@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from odmts.arrays import Floats, Ints
 from odmts.case import Case
 from odmts.design.results import Plan
 from odmts.errors import InputError
@@ -27,9 +28,9 @@ def build_world(case: Case, plan: Plan, lines: pd.DataFrame) -> World:
         keys=scenario.simulation,
         folder=scenario.folder,
         period_s=scenario.period.length_s,
-        stop_ids=tuple(network.stop_ids[stops]),
-        time_s=np.ascontiguousarray(case.time_s[np.ix_(stops, stops)], dtype=float),
-        distance_km=np.ascontiguousarray(network.distance_km[np.ix_(stops, stops)], dtype=float),
+        stop_ids=tuple(network.stop_ids[stops].tolist()),
+        time_s=_among(stops, case.time_s),
+        distance_km=_among(stops, network.distance_km),
         km_weight=(1.0 - scenario.design.theta) * driven_km_cost(scenario),
         second_weight=float(scenario.design.theta),
         trips=Trips(
@@ -69,11 +70,23 @@ def driven_km_cost(scenario: Scenario) -> float:
     return per_km(keys.driven_cost_per_km, keys.driven_cost_per_mile)
 
 
+def _among(stops: Ints, matrix: Floats) -> Floats:
+    """Row by row, which is faster than NumPy's indexing by both at once."""
+    part = np.empty((len(stops), len(stops)))
+    for row, stop in enumerate(stops.tolist()):
+        part[row] = matrix[stop].take(stops)
+    return part
+
+
 def _names(table: pd.DataFrame, columns: list[str]) -> list[tuple[object, ...]]:
     """What each row is, and its turn among the rows like it: unlike its place, that survives a what-if."""
-    turn = table.groupby(columns, dropna=False, sort=False).cumcount()
-    values = (table[name].astype(object).where(table[name].notna(), None).tolist() for name in columns)
-    return list(zip(*values, turn.tolist(), strict=True))
+    values = (table[name].to_numpy(object, na_value=None).tolist() for name in columns)
+    turns: dict[tuple[object, ...], int] = {}
+    names = []
+    for row in zip(*values, strict=True):
+        turn = turns[row] = turns.get(row, -1) + 1
+        names.append((*row, turn))
+    return names
 
 
 def _check_size(world: World) -> None:

@@ -1,9 +1,10 @@
 """Simulate a plan for many evenings."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
+import numpy as np
 import pandas as pd
 
 from odmts.case import Case
@@ -60,10 +61,7 @@ def simulate(
             if on_replication:
                 on_replication(len(tables), keys.replications)
 
-    metrics, class_metrics, riders, rides, fleet = (
-        pd.concat(dict(enumerate(kind)), names=["replication"]).reset_index(0).reset_index(drop=True)
-        for kind in zip(*tables, strict=True)
-    )
+    metrics, class_metrics, riders, rides, fleet = map(_stacked, zip(*tables, strict=True))
     return Replications(
         count=keys.replications,
         seconds=time.perf_counter() - started,
@@ -76,6 +74,12 @@ def simulate(
         lines=lines,
         notes=(*notes, *notes_on(scenario, metrics)),
     )
+
+
+def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    stacked = pd.concat(tables, ignore_index=True)
+    stacked.insert(0, "replication", np.repeat(np.arange(len(tables)), [len(table) for table in tables]))
+    return stacked
 
 
 def _tables(case: Case, plan: Plan, journeys: Journeys, shuttles: int) -> tuple[pd.DataFrame, ...]:

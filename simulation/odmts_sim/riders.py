@@ -12,21 +12,33 @@ Process = Generator[Event, Any, Any]
 
 
 class Service(Protocol):
-    def carry(self, ride: int) -> Event:
-        """Happens when the party gets off. Its value is the last ride made: a later one if they stayed on."""
+    def carry(self, ride: int) -> None:
+        """Take the request, and tell `Riders.get_off` when it is done."""
 
 
-def set_out(env: Environment, log: Log, services: Sequence[Service]) -> Process:
-    """Start each party at its time. `services` has one for each mode."""
-    departure_s, first_ride = log.parties.departure_s.tolist(), log.parties.first_ride.tolist()
-    yield env.timeout(-env.now)  # the buses start before the period does
-    for party in np.argsort(log.parties.departure_s, kind="stable").tolist():
-        if departure_s[party] > env.now:
-            yield env.timeout(departure_s[party] - env.now)
-        env.process(_travel(env, log, services, first_ride[party], first_ride[party + 1]))
+class Riders:
+    """A party only waits to be carried, so it needs no process of its own, which would double the events."""
 
+    def __init__(self, env: Environment, log: Log) -> None:
+        self.env, self.log = env, log
+        self.services: Sequence[Service] = ()
 
-def _travel(env: Environment, log: Log, services: Sequence[Service], ride: int, end: int) -> Process:
-    while ride < end:
-        log.request_s[ride] = env.now
-        ride = 1 + (yield services[log.mode[ride]].carry(ride))
+    def set_out(self, services: Sequence[Service]) -> Process:
+        """Start each party at its time. `services` has one for each mode."""
+        env, parties, self.services = self.env, self.log.parties, services
+        order = np.argsort(parties.departure_s, kind="stable")
+        starts = zip(parties.departure_s[order].tolist(), parties.first_ride[order].tolist(), strict=True)
+        yield env.timeout(-env.now)  # the buses start before the period does
+        for departure_s, ride in starts:
+            if (wait_s := departure_s - env.now) > 0:
+                yield env.timeout(wait_s)
+            self._ask(ride)
+
+    def get_off(self, ride: int) -> None:
+        """The party asks for its next ride at once, but after the vehicle has done with this stop."""
+        if self.log.goes_on[ride]:
+            self.env.timeout(0).callbacks.append(lambda _: self._ask(ride + 1))
+
+    def _ask(self, ride: int) -> None:
+        self.log.request_s[ride] = self.env.now
+        self.services[self.log.mode[ride]].carry(ride)

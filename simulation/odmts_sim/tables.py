@@ -18,13 +18,12 @@ def rider_table(journeys: Journeys, scenario: Scenario, plan: Plan) -> pd.DataFr
     """She pays the planned price, since a detour is not charged. Her choice is made again on what she met."""
     rides = journeys.rides
     routes = plan.routes.take(journeys.route).reset_index(drop=True)
-    met = routes.assign(
-        time_s=journeys.arrival_s - journeys.departure_s,
-        transfers=routes["transfers"] - journeys.total(rides.log["stayed_aboard"]),
-    )
+    transfers = routes["transfers"].to_numpy(float) - journeys.total(rides.log["stayed_aboard"])
     latent = routes["latent"].to_numpy(bool)
     willing = np.zeros(len(routes), dtype=bool)
-    willing[latent] = adopts(scenario, met[latent])
+    if latent.any():
+        met = routes.assign(time_s=journeys.arrival_s - journeys.departure_s, transfers=transfers)
+        willing[latent] = adopts(scenario, met[latent])
     return pd.DataFrame(
         {
             "rider": routes.index,
@@ -40,7 +39,7 @@ def rider_table(journeys: Journeys, scenario: Scenario, plan: Plan) -> pd.DataFr
                 for mode in (BUS, FIXED, SHUTTLE)
             },
             "price": routes["price"],
-            "transfers": met["transfers"].astype(np.int64),
+            "transfers": transfers.astype(np.int64),
             "still_adopts": pd.arrays.BooleanArray(willing, ~latent),
         }
     )

@@ -1,9 +1,8 @@
 """Where each shuttle is and what it has promised: all that a policy sees."""
 
 from collections.abc import Sequence
-from itertools import chain
-from struct import pack_into
-from typing import NamedTuple
+from struct import Struct
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +27,9 @@ class Call(NamedTuple):
     riders: int
     deadline_s: float
     ride: int
+
+
+_ROW = Struct(f"{len(Call._fields)}d")  # a call in `Fleet.calls`
 
 
 class Insertion(NamedTuple):
@@ -57,6 +59,13 @@ class Fleet:
         # The plans again, as arrays for compiled code.
         self.call_counts = np.zeros(self.size, dtype=np.int64)
         self.calls = np.zeros((self.size, self.max_calls, len(Call._fields)))
+        self.scratch = np.empty((3, self.max_calls))  # for the compiled search
+
+        # Python reads and writes single numbers faster through views than through NumPy.
+        self._place, self._aboard = self.place.data, self.aboard.data
+        self._free_s: Any = self.free_s.data
+        self._call_counts = self.call_counts.data
+        self._rows = [calls.data.cast("B") for calls in self.calls]
 
     def idle(self) -> Ints:
         """The shuttles with no call to make."""
@@ -68,7 +77,7 @@ class Fleet:
 
     def call_times(self, shuttle: int, plan: Sequence[Call], now_s: float) -> list[float]:
         """When the shuttle would make each call. Calls in a row at one stop share one stand."""
-        here, clock_s = self.place.item(shuttle), max(self.free_s.item(shuttle), now_s)
+        here, clock_s = self._place[shuttle], max(self._free_s[shuttle], now_s)
         times: list[float] = []
         for call in plan:
             if call.stop != here:
@@ -77,8 +86,37 @@ class Fleet:
             times.append(clock_s)
         return times
 
-    def set_plan(self, shuttle: int, plan: list[Call]) -> None:
-        self.plans[shuttle] = plan
-        self.call_counts[shuttle] = len(plan)
-        # Several times faster than NumPy's own conversion of named tuples.
-        pack_into(f"{len(plan) * len(Call._fields)}d", self.calls[shuttle].data, 0, *chain(*plan))
+    def add_ride(self, ride: int, request: Request, insertion: Insertion, now_s: float) -> float:
+        """Returns the time of the pickup."""
+        origin, destination, riders, latest_s, longest_s = request
+        shuttle, pickup, dropoff = insertion
+        plan, rows, width = self.plans[shuttle], self._rows[shuttle], _ROW.size
+        on = Call(origin, riders, latest_s, ride)
+        pickup_s = self.call_times(shuttle, [*plan[:pickup], on], now_s)[-1]
+        if pickup_s > latest_s:
+            on = Call(origin, riders, pickup_s, ride)
+        # Later insertions can only delay her pickup, so this deadline also keeps the limit on her ride.
+        off = Call(destination, -riders, pickup_s + longest_s, ride)
+
+        first, second, end = pickup * width, dropoff * width, len(plan) * width
+        rows[first : end + 2 * width] = b"".join(
+            (_ROW.pack(*on), rows[first:second], _ROW.pack(*off), rows[second:end])
+        )
+        plan.insert(dropoff, off)
+        plan.insert(pickup, on)
+        self._call_counts[shuttle] = len(plan)
+        return pickup_s
+
+    def make_call(self, shuttle: int) -> Call:
+        """The plan's first, whose riders get on or off."""
+        plan, rows = self.plans[shuttle], self._rows[shuttle]
+        call = plan.pop(0)
+        rows[: -_ROW.size] = rows[_ROW.size :]
+        self._call_counts[shuttle] = len(plan)
+        self._aboard[shuttle] += call.riders
+        return call
+
+    def occupy(self, shuttle: int, place: int, until_s: float) -> int:
+        """Begin a drive or a stand. Returns the riders aboard."""
+        self._place[shuttle], self._free_s[shuttle] = place, until_s
+        return self._aboard[shuttle]

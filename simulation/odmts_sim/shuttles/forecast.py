@@ -30,7 +30,7 @@ class Forecast:
     def pickups(self, start_s: float, end_s: float) -> Floats:
         """The riders expected at each stop."""
         riders = self._riders(start_s, end_s)
-        return np.bincount(self._stop, riders, self._stop_count).astype(float)
+        return np.bincount(self._stop, riders, self._stop_count).astype(float, copy=False)
 
     def busiest_drive(self) -> float:
         """The most shuttles that would be carrying at once, on average, if each rider rode alone."""
@@ -45,4 +45,4 @@ class Forecast:
 
     def _riders(self, start_s: float, end_s: float) -> Floats:
         overlap_s: Floats = np.minimum(self._to_s, end_s) - np.maximum(self._from_s, start_s)
-        return np.asarray(self._rate * overlap_s.clip(min=0))
+        return np.asarray(self._rate * np.maximum(overlap_s, 0.0))

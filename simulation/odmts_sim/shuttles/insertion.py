@@ -13,9 +13,8 @@ TIME, SLACK, TO_ALIGHT = range(3)
 
 def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     origin, destination, riders, latest_s, longest_s = request
-    table = np.empty((3, fleet.max_calls))
-    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls, table)
-    rules = (fleet.time_s, fleet.distance_km, fleet.stop_s, fleet.seats, fleet.pooling)
+    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls, fleet.scratch)
+    rules = (fleet.time_s, fleet.distance_km, fleet.stop_s, fleet.seats, fleet.max_calls, fleet.pooling)
     ride = (float(now_s), origin, destination, riders, longest_s)
     found = _search(*state, *rules, *ride, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
     if found[0] < 0:
@@ -40,6 +39,7 @@ def _search(
     km: Floats,
     stop_s: float,
     seats: int,
+    max_calls: int,
     pooling: bool,
     now_s: float,
     origin: int,
@@ -58,7 +58,7 @@ def _search(
         soonest_s = start_s + time_s[place[shuttle], origin]
         if soonest_s > latest_s + TOLERANCE or late_weight * (soonest_s - now_s) > max(least, 0.0):
             continue
-        if count + 2 > calls.shape[1] and not late_weight:
+        if count + 2 > max_calls and not late_weight:
             continue
         plan = calls[shuttle]
         _describe(table, plan, count, place[shuttle], start_s, time_s, stop_s)
@@ -70,7 +70,9 @@ def _search(
                 before, before_s = int(plan[pickup - 1, STOP]), table[TIME, pickup - 1]
                 load += int(plan[pickup - 1, RIDERS])
             pickup_s = before_s + _hop_s(time_s, before, origin, stop_s if pickup else 0.0)
-            if pickup_s > latest_s + TOLERANCE or not (pooling or pickup == count):
+            if pickup_s > latest_s + TOLERANCE:
+                break
+            if not (pooling or pickup == count):
                 continue
 
             # Carry her past one call after another, and try the drop-off before each.
@@ -100,7 +102,7 @@ def _search(
                     break
 
                 last_s += _hop_s(time_s, last, after, stop_s)
-                if last_s > plan[dropoff, DEADLINE] + TOLERANCE:
+                if last_s - table[TIME, dropoff] > table[SLACK, dropoff] + TOLERANCE:
                     break
                 added_km += km[last, after] - km[old_last, after]
                 added_rider_s += (last_s - table[TIME, dropoff]) * max(-plan[dropoff, RIDERS], 0.0)

@@ -15,30 +15,34 @@ SHUTTLES_PER_PICKUP = 0.25  # expected within the horizon; more only adds empty 
 class TowardDemand:
     def __init__(self, time_s: Floats, pickups: Floats, max_wait_s: float) -> None:
         self.centres, self.zone_of = _zones(time_s, pickups, max(ZONE_SHARE * max_wait_s, SMALLEST_ZONE_S))
+        self.to_centre_s = time_s.T[self.centres]
 
     def __call__(self, now_s: float, fleet: Fleet, expected: Floats) -> list[tuple[int, int]]:
         """A zone is owed its share of the shuttles that will soon be free, but no more than it can use."""
-        idle = fleet.idle()
-        movable = idle[fleet.free_s[idle] <= now_s]
-        if not len(movable) or not expected.any():
+        idle = fleet.call_counts == 0
+        movable = (idle & (fleet.free_s <= now_s)).nonzero()[0]
+        if not len(movable):
+            return []
+        demand = np.bincount(self.zone_of, expected, len(self.centres))
+        if not (in_all := demand.sum()):
             return []
         last_stops = fleet.calls[np.arange(fleet.size), fleet.call_counts - 1, STOP].astype(np.int64)
-        ends_in = self.zone_of[np.where(fleet.call_counts > 0, last_stops, fleet.place)]
-        demand = np.bincount(self.zone_of, expected, len(self.centres))
-        owed = np.minimum(demand / demand.sum() * fleet.size, STANDBY + SHUTTLES_PER_PICKUP * demand)
+        ends_in = self.zone_of[np.where(idle, fleet.place, last_stops)]
+        owed = np.minimum(demand / in_all * fleet.size, STANDBY + SHUTTLES_PER_PICKUP * demand)
         spare = np.bincount(ends_in, minlength=len(self.centres)) - owed
 
         moves = []
-        while spare[zone := int(spare.argmin())] <= -0.5:
+        while spare[zone := spare.argmin()] <= -0.5:
             movable = movable[spare[ends_in[movable]] >= 1]
             if not len(movable):
                 break
-            drive_s = fleet.time_s[fleet.place[movable], self.centres[zone]]
-            if drive_s.min() > HORIZON_S:
+            drive_s = self.to_centre_s[zone][fleet.place[movable]]
+            nearest = drive_s.argmin()
+            if drive_s[nearest] > HORIZON_S:
                 spare[zone] = 0  # no help would come in time
                 continue
-            shuttle = int(movable[drive_s.argmin()])
-            moves.append((shuttle, int(self.centres[zone])))
+            shuttle = movable.item(nearest)
+            moves.append((shuttle, self.centres.item(zone)))
             spare[zone] += 1
             spare[ends_in[shuttle]] -= 1
             movable = movable[movable != shuttle]
