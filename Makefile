@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --co
 demo: install
 	$(BIN)/odmts demo
 
-install: .venv/installed
+install: .venv/compiled
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile -ra
@@ -28,6 +28,11 @@ lock: | $(BIN)/pip
 .venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
 	@echo "Installing odmts and its pinned libraries into .venv. The first time, this takes a few minutes."
 	$(INSTALL) --editable .
+	@touch $@
+
+.venv/compiled: .venv/installed
+	@echo "Compiling the solver and the simulation for this machine, in a minute or two."
+	$(BIN)/python scripts/compile_kernels.py --usual
 	@touch $@
 
 .venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip

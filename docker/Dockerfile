@@ -30,7 +30,7 @@ RUN python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb
 print(*project['dependencies'], *project['optional-dependencies']['dask'], sep='\n')" > libraries.txt \
     && pip install --quiet --constraint requirements.txt --requirement libraries.txt
 
-COPY README.md docker/compile_kernels.py ./
+COPY README.md scripts/compile_kernels.py ./
 COPY platform platform
 COPY simulation simulation
 COPY flows flows

@@ -64,3 +64,18 @@ def test_a_full_disk_does_not_stop_a_kernel(code):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); "
     assert call(code, no_room) == "21 compiled"
     assert not list(code.rglob("*.nbi"))
+
+
+def test_an_edit_to_a_part_in_another_file_recompiles_the_kernel(code):
+    part = "from odmts.arrays import subkernel\nSTEP = 1\n@subkernel\ndef scaled(x):\n    return x * {}\n"
+    (code / "inner.py").write_text(part.format(2))
+    assert [call(code), call(code)] == ["21 compiled", "21 reused"]
+    (code / "inner.py").write_text(part.format(3))
+    assert call(code) == "31 compiled"
+
+
+def test_only_a_first_run_tells_of_compiling(code):
+    watch = (
+        "from odmts.kernel_cache import before_compiling as b; w = b(lambda: print('wait')); w.__enter__(); "
+    )
+    assert [call(code, watch), call(code, watch)] == ["wait\n21 compiled", "21 reused"]

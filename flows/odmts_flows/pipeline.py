@@ -5,7 +5,7 @@ Each stage goes through a `StageRunner`, which calls it directly or makes it a t
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
@@ -136,9 +136,17 @@ def _design(case: Case, progress: Progress) -> Design:
     with progress.step("Designing" if case.given_legs is None else "Pricing the given design"):
         from odmts.design.solve import solve
 
-        design = solve(case, on_bounds=progress.bounds)
+        with _telling_of_compiling(progress) if case.given_legs is None else nullcontext():
+            design = solve(case, on_bounds=progress.bounds)
     progress.notes(design.notes)
     return design
+
+
+def _telling_of_compiling(progress: Progress) -> AbstractContextManager[None]:
+    from odmts.kernel_cache import before_compiling
+
+    message = "Compiling the solver for this machine. It is done once, and takes about half a minute."
+    return before_compiling(lambda: progress.notes([Note("compiling", message, level="info")]))
 
 
 def _simulate(run: Run, workers: int | None, executor: Executor | None, progress: Progress) -> Run:

@@ -27,7 +27,9 @@ def kernel(function: Kernel) -> Kernel:
 
 def subkernel(function: Kernel) -> Kernel:
     """A part of a `kernel`, never called from Python."""
-    return _cached(function, no_cpython_wrapper=True, **_NO_ALLOCATION)
+    from odmts.kernel_parts import kernel_part
+
+    return cast(Kernel, kernel_part(function, **_NO_ALLOCATION))
 
 
 def _cached(function: Kernel, **options: Any) -> Kernel:

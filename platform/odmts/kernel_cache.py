@@ -6,14 +6,14 @@
 import os
 import stat
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.core import caching
+from numba.core import caching, event
 from numba.core.dispatcher import Dispatcher
 
 
@@ -21,9 +21,38 @@ def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
     """With nowhere to write, the kernel still works, and each process compiles it anew."""
     kernel = njit(nogil=True, **options)(function)
     if isinstance(kernel, Dispatcher):  # not under NUMBA_DISABLE_JIT
+        kernel.stamp = stamp_of(function, options)
         with suppress(RuntimeError):
-            kernel._cache = _Cache(function, options)
+            kernel._cache = _Cache(function, kernel.stamp)
     return kernel
+
+
+def stamp_of(function: Callable[..., Any], options: dict[str, Any]) -> str:
+    """Numba looks at the kernel's own file alone, yet builds in what that file imports."""
+    built_in = [
+        (name, version)
+        for name, value in function.__globals__.items()
+        if (version := _version(value, function.__module__)) is not None
+    ]
+    made_from = (Path(function.__code__.co_filename).read_bytes(), options, built_in)
+    return sha256(repr(made_from).encode()).hexdigest()
+
+
+@contextmanager
+def before_compiling(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` once, if a kernel turns out not to be in the cache."""
+    untold = [tell]
+
+    class Listener(event.Listener):
+        def on_start(self, happening: Any) -> None:
+            if untold and hasattr(happening.data["dispatcher"], "stamp"):
+                untold.pop()()
+
+        def on_end(self, happening: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 class _NamedFolder(caching.UserProvidedCacheLocator):
@@ -70,17 +99,9 @@ class _Files(caching.IndexDataCacheFile):
 class _Cache(caching.FunctionCache):
     _impl_class = _Locators
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    def __init__(self, function: Callable[..., Any], stamp: str) -> None:
         super().__init__(function)
-        # Numba looks at the kernel's own file alone, yet builds in what that file imports.
-        built_in = [
-            (name, version)
-            for name, value in function.__globals__.items()
-            if (version := _version(value, function.__module__)) is not None
-        ]
-        made_from = (self._impl.locator.get_source_stamp(), options, built_in)
-        self.stamp = sha256(repr(made_from).encode()).hexdigest()
-        self._cache_file = _Files(self.cache_path, self._impl.filename_base, self.stamp)
+        self._cache_file = _Files(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs the next start its speed, not this run its result
@@ -90,7 +111,7 @@ class _Cache(caching.FunctionCache):
 def _version(value: Any, module: str) -> object:
     """What machine code keeps of a global: another file's kernel, a named tuple's fields, or a number."""
     if isinstance(value, Dispatcher):
-        return getattr(value._cache, "stamp", None) if value.py_func.__module__ != module else None
+        return getattr(value, "stamp", None) if value.py_func.__module__ != module else None
     if isinstance(value, type):
         return getattr(value, "_fields", None)
     return value if isinstance(value, int | float) else None

@@ -25,7 +25,7 @@ def test_a_search_with_no_time_returns_a_design_and_claims_nothing(method):
     design = solve(city({"design.method": method, "design.time_limit_s": 1e-6}))
     assert (design.status, design.lower_bound) == ("feasible", None)
     assert design.objective > 0
-    assert "search_stopped" in [note.kind for note in design.notes]
+    assert "search_stopped" in [note.topic for note in design.notes]
 
 
 @pytest.mark.parametrize("method", EXACT)

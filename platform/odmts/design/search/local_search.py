@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from threading import Event
+from threading import TIMEOUT_MAX, Event
 
 import numpy as np
 
@@ -58,11 +58,11 @@ class LocalSearch:
 
     @contextmanager
     def running_beside(self, *, after_s: float) -> Iterator[None]:
-        """Anneal on a thread of its own while an exact method runs, once that has taken so long."""
+        """Anneal on a thread of its own while the block runs, once that has taken so long."""
         over, chain, progress = Event(), self._chains[0], self._progress
 
         def run() -> None:
-            over.wait(max(after_s - progress.seconds, 0))
+            over.wait(min(after_s, TIMEOUT_MAX))
             while not over.is_set() and not progress.should_stop():
                 self._next_round()
                 progress.offer(*self._anneal(chain, self._rounds, self._heat, 2, np.inf, over.is_set))

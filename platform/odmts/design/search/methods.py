@@ -10,7 +10,8 @@ from odmts.design.search.annealing import Chain
 from odmts.design.search.local_search import LocalSearch
 from odmts.design.search.progress import Progress
 
-ALONE_S = 10  # an exact method runs alone this long, so that a short search is repeatable
+ALONE_S = 20  # the tree grows alone this long, so that a short search is repeatable
+MANY_LEGS = 500  # with more, the root alone may take all the time
 
 
 def search(problem: Problem, starts: list[Bools], method: str, seed: int, progress: Progress) -> None:
@@ -44,7 +45,7 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
             return
         from odmts.design.search.tree import Tree
 
-        with local.running_beside(after_s=ALONE_S):
+        with local.running_beside(after_s=0 if len(problem.names) > MANY_LEGS else progress.seconds_left):
             tree = Tree(problem, pricer, progress, threads)
             local.promising = tree.cut_root()
         improve(patience=5)

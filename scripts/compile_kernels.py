@@ -1,6 +1,7 @@
-"""Compile every kernel by running the product, so that a container starts at full speed.
+"""Compile every kernel by running the product, so that a first run is at full speed.
 
-It fails if the runs below leave a kernel out. With --check, it fails if any kernel has to be compiled.
+It fails if the runs below leave a kernel out. With --check, it fails if any kernel has to be compiled. With
+--usual, it makes only the runs that compile what nearly every scenario needs.
 """
 
 import importlib
@@ -32,12 +33,12 @@ VARIANTS = [
 ]
 
 
-def run_every_variant(folder: Path) -> None:
+def run_variants(folder: Path, variants: list[dict[str, object]]) -> None:
     scenario_file, workspace = write_demo(folder), Workspace(folder / "workspace")
     (folder / "rule.py").write_text("def adopts(route, trip):\n    return route.price < trip.car_cost\n")
-    for changes in VARIANTS:
+    for changes in variants:
         case = run_scenario(load_scenario(scenario_file, LONG_ENOUGH | changes), workspace).case
-        if not changes:
+        if not changes and variants is VARIANTS:
             what_if(workspace, "latest")
             ids = case.network.stop_ids
             matrix = {
@@ -60,7 +61,9 @@ def all_kernels() -> dict[str, Dispatcher]:
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        run_every_variant(Path(folder))
+        run_variants(Path(folder), VARIANTS[:2] if "--usual" in sys.argv else VARIANTS)
+    if "--usual" in sys.argv:
+        return
     kernels = all_kernels()
     if "--check" in sys.argv:
         if compiled := [name for name, kernel in kernels.items() if kernel.stats.cache_misses]:
