@@ -71,10 +71,10 @@ def driven_km_cost(scenario: Scenario) -> float:
 
 
 def _among(stops: Ints, matrix: Floats) -> Floats:
-    """Row by row, which is faster than NumPy's indexing by both at once."""
-    part = np.empty((len(stops), len(stops)))
-    for row, stop in enumerate(stops.tolist()):
-        part[row] = matrix[stop].take(stops)
+    """Row by row and unchecked, which is faster than indexing by rows and columns at once."""
+    whole, part = np.asarray(matrix, dtype=float), np.empty((len(stops), len(stops)))
+    for row, stop in zip(part, stops.tolist(), strict=True):
+        whole[stop].take(stops, out=row, mode="clip")
     return part
 
 

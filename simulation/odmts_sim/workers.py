@@ -85,6 +85,9 @@ class _Helpers:
             self._processes.submit(os.getpid)  # starts them, so that they import while this one compiles
             if not world.keys.ideal:
                 compile_search(world)  # once, so that each process finds it on disk
+                if world.keys.shuttles == "auto":  # they load it while this one tries fleets
+                    for _ in range(count):
+                        self._processes.submit(compile_search, world)
         except BaseException:
             self.stop(at_once=True)
             raise

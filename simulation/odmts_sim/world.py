@@ -1,6 +1,7 @@
 """All that an evening needs, as arrays: small to send to a worker, and quick to load there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 
 from odmts.arrays import Floats, Ints
@@ -65,6 +66,14 @@ class World:
     legs: Legs
     lines: tuple[Line, ...]
 
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # without what is cached
+
+    @cached_property
+    def inbound(self) -> tuple[Floats, Floats]:
+        """Time and distance as [to, from]. Dispatch reads drives to one stop, and a row is quick to read."""
+        return _transposed(self.time_s), _transposed(self.distance_km)
+
     @property
     def cutoff_s(self) -> float:
         return self.period_s + self.keys.cutoff_min * 60
@@ -79,3 +88,7 @@ class World:
         keys = self.keys
         limit_s = keys.max_ride_factor * direct_s + keys.max_ride_extra_s
         return limit_s.clip(min=direct_s + keys.shuttle_stop_s)
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if (matrix == matrix.T).all() else matrix.T.copy()

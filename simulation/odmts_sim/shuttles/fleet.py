@@ -10,6 +10,7 @@ from odmts.arrays import Ints
 from odmts_sim.world import World
 
 STOP, RIDERS, DEADLINE = range(3)  # fields of a `Call`, and columns of `Fleet.calls`
+new = tuple.__new__  # makes a named tuple in half the time that its own constructor takes
 
 
 class Request(NamedTuple):
@@ -30,6 +31,7 @@ class Call(NamedTuple):
 
 
 _ROW = Struct(f"{len(Call._fields)}d")  # a call in `Fleet.calls`
+_WIDTH = _ROW.size
 
 
 class Insertion(NamedTuple):
@@ -59,11 +61,22 @@ class Fleet:
         # The plans again, as arrays for compiled code.
         self.call_counts = np.zeros(self.size, dtype=np.int64)
         self.calls = np.zeros((self.size, self.max_calls, len(Call._fields)))
-        self.scratch = np.empty((3, self.max_calls))  # for the compiled search
+        # The arguments of the compiled search that never change, with a scratch table.
+        state = (self.place, self.free_s, self.aboard, self.call_counts, self.calls)
+        matrices = (self.time_s, self.distance_km, *world.inbound)
+        self.for_search = (
+            *state,
+            np.empty((3, self.max_calls)),
+            *matrices,
+            self.stop_s,
+            self.seats,
+            self.pooling,
+        )
 
         # Python reads and writes single numbers faster through views than through NumPy.
         self._place, self._aboard = self.place.data, self.aboard.data
         self._free_s: Any = self.free_s.data
+        self.drive_s: Any = self.time_s.data
         self._call_counts = self.call_counts.data
         self._rows = [calls.data.cast("B") for calls in self.calls]
 
@@ -77,12 +90,13 @@ class Fleet:
 
     def call_times(self, shuttle: int, plan: Sequence[Call], now_s: float) -> list[float]:
         """When the shuttle would make each call. Calls in a row at one stop share one stand."""
-        here, clock_s = self._place[shuttle], max(self._free_s[shuttle], now_s)
+        here, free_s = self._place[shuttle], self._free_s[shuttle]
+        clock_s = free_s if free_s > now_s else now_s
         times: list[float] = []
         for call in plan:
-            if call.stop != here:
-                clock_s += (self.stop_s if times else 0.0) + self.time_s.item(here, call.stop)
-                here = call.stop
+            if (stop := call.stop) != here:
+                clock_s += (self.stop_s if times else 0.0) + self.drive_s[here, stop]
+                here = stop
             times.append(clock_s)
         return times
 
@@ -90,16 +104,16 @@ class Fleet:
         """Returns the time of the pickup."""
         origin, destination, riders, latest_s, longest_s = request
         shuttle, pickup, dropoff = insertion
-        plan, rows, width = self.plans[shuttle], self._rows[shuttle], _ROW.size
-        on = Call(origin, riders, latest_s, ride)
+        plan, rows = self.plans[shuttle], self._rows[shuttle]
+        on = new(Call, (origin, riders, latest_s, ride))
         pickup_s = self.call_times(shuttle, [*plan[:pickup], on], now_s)[-1]
         if pickup_s > latest_s:
-            on = Call(origin, riders, pickup_s, ride)
+            on = on._replace(deadline_s=pickup_s)
         # Later insertions can only delay her pickup, so this deadline also keeps the limit on her ride.
-        off = Call(destination, -riders, pickup_s + longest_s, ride)
+        off = new(Call, (destination, -riders, pickup_s + longest_s, ride))
 
-        first, second, end = pickup * width, dropoff * width, len(plan) * width
-        rows[first : end + 2 * width] = b"".join(
+        first, second, end = pickup * _WIDTH, dropoff * _WIDTH, len(plan) * _WIDTH
+        rows[first : end + 2 * _WIDTH] = b"".join(
             (_ROW.pack(*on), rows[first:second], _ROW.pack(*off), rows[second:end])
         )
         plan.insert(dropoff, off)
@@ -111,7 +125,7 @@ class Fleet:
         """The plan's first, whose riders get on or off."""
         plan, rows = self.plans[shuttle], self._rows[shuttle]
         call = plan.pop(0)
-        rows[: -_ROW.size] = rows[_ROW.size :]
+        rows[:-_WIDTH] = rows[_WIDTH:]
         self._call_counts[shuttle] = len(plan)
         self._aboard[shuttle] += call.riders
         return call

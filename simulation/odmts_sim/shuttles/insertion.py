@@ -3,23 +3,25 @@
 import numpy as np
 
 from odmts.arrays import Floats, Ints, kernel, subkernel
-from odmts_sim.shuttles.fleet import DEADLINE, RIDERS, STOP, Fleet, Insertion, Request
+from odmts_sim.shuttles.fleet import DEADLINE, RIDERS, STOP, Fleet, Insertion, Request, new
 from odmts_sim.shuttles.reference import TOLERANCE
 from odmts_sim.world import World
 
-# Rows of the scratch table, which describes one shuttle's plan call by call.
+# Rows of the scratch table, which describes one shuttle's plan call by call: each call's time; and, from
+# it to the end, the delay that the plan can take and the riders to drop.
 TIME, SLACK, TO_ALIGHT = range(3)
+NUMBERS_IN_CACHE_LINE = 8
 
 
 def dispatch(now_s: float, request: Request, fleet: Fleet) -> Insertion | None:
     origin, destination, riders, latest_s, longest_s = request
-    state = (fleet.place, fleet.free_s, fleet.aboard, fleet.call_counts, fleet.calls, fleet.scratch)
-    rules = (fleet.time_s, fleet.distance_km, fleet.stop_s, fleet.seats, fleet.max_calls, fleet.pooling)
-    ride = (float(now_s), origin, destination, riders, longest_s)
-    found = _search(*state, *rules, *ride, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
+    asked = (*fleet.for_search, fleet.max_calls, float(now_s), origin, destination, riders, longest_s)
+    found = _search(*asked, latest_s, fleet.km_weight, fleet.second_weight, 0.0)
     if found[0] < 0:
-        found = _search(*state, *rules, *ride, np.inf, 0.0, 0.0, 1.0)
-    return Insertion(*found) if found[0] >= 0 and fleet.has_room(found[0]) else None
+        found = _search(*asked, np.inf, 0.0, 0.0, 1.0)
+        if found[0] < 0 or not fleet.has_room(found[0]):
+            return None
+    return new(Insertion, found)
 
 
 def compile_search(world: World) -> None:
@@ -37,10 +39,12 @@ def _search(
     table: Floats,
     time_s: Floats,
     km: Floats,
+    inbound_s: Floats,
+    inbound_km: Floats,
     stop_s: float,
     seats: int,
-    max_calls: int,
     pooling: bool,
+    max_calls: int,
     now_s: float,
     origin: int,
     destination: int,
@@ -51,25 +55,40 @@ def _search(
     second_weight: float,
     late_weight: float,
 ) -> tuple[int, int, int]:
+    # Only warms the processor's cache: these rows load far faster in order than as the search reads them.
+    total = 0.0
+    for stop in range(0, len(km), NUMBERS_IN_CACHE_LINE):
+        total += inbound_s[origin, stop] + inbound_km[origin, stop]
+        total += inbound_s[destination, stop] + inbound_km[destination, stop]
+    table[0, 0] = total  # or the compiler would drop the loop
+
     least, best = np.inf, (-1, -1, -1)
     for shuttle in range(len(place)):
-        count, start_s = call_counts[shuttle], max(free_s[shuttle], now_s)
+        count, start_s = call_counts[shuttle], free_s[shuttle] if free_s[shuttle] > now_s else now_s
         # Times obey the triangle inequality, so no plan gets there sooner than the direct drive.
-        soonest_s = start_s + time_s[place[shuttle], origin]
-        if soonest_s > latest_s + TOLERANCE or late_weight * (soonest_s - now_s) > max(least, 0.0):
+        soonest_s = start_s + inbound_s[origin, place[shuttle]]
+        if soonest_s > latest_s + TOLERANCE or late_weight * (soonest_s - now_s) > abs(least):
             continue
         if count + 2 > max_calls and not late_weight:
             continue
-        plan = calls[shuttle]
-        _describe(table, plan, count, place[shuttle], start_s, time_s, stop_s)
-        done_s = table[TIME, count - 1] if count else start_s
+        here, done_s = place[shuttle], start_s
+        for index in range(count):
+            stop = int(calls[shuttle, index, STOP])
+            done_s += _hop_s(time_s, here, stop, stop_s if index else 0.0)
+            table[TIME, index], here = done_s, stop
+        slack_s, to_alight = np.inf, 0.0
+        for index in range(count - 1, -1, -1):
+            own_slack_s = calls[shuttle, index, DEADLINE] - table[TIME, index]
+            slack_s = own_slack_s if own_slack_s < slack_s else slack_s
+            to_alight -= calls[shuttle, index, RIDERS] if calls[shuttle, index, RIDERS] < 0 else 0.0
+            table[SLACK, index], table[TO_ALIGHT, index] = slack_s, to_alight
 
         before, before_s, load = place[shuttle], start_s, aboard[shuttle]
         for pickup in range(count + 1):
             if pickup:
-                before, before_s = int(plan[pickup - 1, STOP]), table[TIME, pickup - 1]
-                load += int(plan[pickup - 1, RIDERS])
-            pickup_s = before_s + _hop_s(time_s, before, origin, stop_s if pickup else 0.0)
+                before, before_s = int(calls[shuttle, pickup - 1, STOP]), table[TIME, pickup - 1]
+                load += int(calls[shuttle, pickup - 1, RIDERS])
+            pickup_s = before_s + _hop_s(inbound_s, origin, before, stop_s if pickup else 0.0)
             if pickup_s > latest_s + TOLERANCE:
                 break
             if not (pooling or pickup == count):
@@ -77,15 +96,15 @@ def _search(
 
             # Carry her past one call after another, and try the drop-off before each.
             last, last_s, carried = origin, pickup_s, load + riders
-            added_km, added_rider_s, old_last = km[before, origin], 0.0, before
+            added_km, added_rider_s, old_last = inbound_km[origin, before], 0.0, before
             for dropoff in range(pickup, count + 1):
                 if carried > seats:
                     break
-                dropoff_s = last_s + _hop_s(time_s, last, destination, stop_s)
-                total_km = added_km + km[last, destination]
+                dropoff_s = last_s + _hop_s(inbound_s, destination, last, stop_s)
+                total_km = added_km + inbound_km[destination, last]
                 total_rider_s = added_rider_s + riders * (dropoff_s - now_s)
                 added_busy_s, keeps_promises = dropoff_s - done_s, True
-                after = int(plan[dropoff, STOP]) if dropoff < count else destination
+                after = int(calls[shuttle, dropoff, STOP]) if dropoff < count else destination
                 if dropoff < count:
                     added_busy_s = (
                         dropoff_s + _hop_s(time_s, destination, after, stop_s) - table[TIME, dropoff]
@@ -105,26 +124,11 @@ def _search(
                 if last_s - table[TIME, dropoff] > table[SLACK, dropoff] + TOLERANCE:
                     break
                 added_km += km[last, after] - km[old_last, after]
-                added_rider_s += (last_s - table[TIME, dropoff]) * max(-plan[dropoff, RIDERS], 0.0)
-                carried += int(plan[dropoff, RIDERS])
+                if calls[shuttle, dropoff, RIDERS] < 0:
+                    added_rider_s -= (last_s - table[TIME, dropoff]) * calls[shuttle, dropoff, RIDERS]
+                carried += int(calls[shuttle, dropoff, RIDERS])
                 last = old_last = after
     return best
-
-
-@subkernel
-def _describe(
-    table: Floats, plan: Floats, count: int, here: int, clock_s: float, time_s: Floats, stop_s: float
-) -> None:
-    """Each call's time; and, from it to the end, the delay that the plan can take and the riders to drop."""
-    for index in range(count):
-        stop = int(plan[index, STOP])
-        clock_s += _hop_s(time_s, here, stop, stop_s if index else 0.0)
-        table[TIME, index], here = clock_s, stop
-    slack_s, to_alight = np.inf, 0.0
-    for index in range(count - 1, -1, -1):
-        slack_s = min(slack_s, plan[index, DEADLINE] - table[TIME, index])
-        to_alight += max(-plan[index, RIDERS], 0.0)
-        table[SLACK, index], table[TO_ALIGHT, index] = slack_s, to_alight
 
 
 @subkernel

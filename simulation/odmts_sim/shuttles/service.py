@@ -6,7 +6,7 @@ from simpy import Environment, Event
 
 from odmts_sim.log import Log, pack_move
 from odmts_sim.riders import Process, Riders
-from odmts_sim.shuttles.fleet import Call, Fleet, Request
+from odmts_sim.shuttles.fleet import Fleet, Request, new
 from odmts_sim.shuttles.forecast import HORIZON_S, Forecast
 from odmts_sim.shuttles.policies import Rebalance, load_dispatch, load_rebalancing
 from odmts_sim.world import World
@@ -38,7 +38,9 @@ class ShuttleService:
     def _assign(self, ride: int) -> bool:
         log, now_s = self.log, self.env.now
         latest_s = log.request_s[ride] + self.max_wait_s
-        request = Request(log.start[ride], log.end[ride], log.size[ride], latest_s, self.longest_ride_s[ride])
+        request = new(
+            Request, (log.start[ride], log.end[ride], log.size[ride], latest_s, self.longest_ride_s[ride])
+        )
         insertion = self.dispatch(now_s, request, self.fleet)
         if insertion is None:
             return False
@@ -54,31 +56,32 @@ class ShuttleService:
             alarm.succeed()
 
     def _work(self, shuttle: int) -> Process:
-        env, fleet, moves = self.env, self.fleet, self.log.moves
-        here, plan, drive_s = int(fleet.place[shuttle]), fleet.plans[shuttle], fleet.time_s.item
+        env, fleet, log = self.env, self.fleet, self.log
+        here, plan = int(fleet.place[shuttle]), fleet.plans[shuttle]
         while True:
             there, now_s = plan[0].stop if plan else self.sent_to.pop(shuttle, here), env.now
-            stands = there == here
-            if stands and not plan:
+            if there != here:
+                time_s = fleet.drive_s[here, there]
+            elif plan:
+                time_s = fleet.stop_s
+                while plan and plan[0].stop == here:
+                    _, riders, _, ride = fleet.make_call(shuttle)
+                    if riders > 0:
+                        log.board_s[ride] = now_s
+                    else:
+                        log.alight_s[ride] = now_s
+                        self.riders.get_off(ride)
+            else:
                 self.asleep[shuttle] = env.event()
                 yield self.asleep[shuttle]
                 continue
-            while plan and plan[0].stop == here:
-                self._serve(fleet.make_call(shuttle), now_s)
-            time_s = fleet.stop_s if stands else drive_s(here, there)
             aboard = fleet.occupy(shuttle, there, now_s + time_s)
-            moves += pack_move(shuttle, here, there, now_s, now_s + time_s, aboard, 1.0)
-            done, here = env.timeout(time_s), there
-            while stands and self.unassigned and self._assign(self.unassigned[0]):
+            log.moves += pack_move(shuttle, here, there, now_s, now_s + time_s, aboard, 1.0)
+            done = env.timeout(time_s)
+            while there == here and self.unassigned and self._assign(self.unassigned[0]):
                 self.unassigned.popleft()
+            here = there
             yield done
-
-    def _serve(self, call: Call, now_s: float) -> None:
-        if call.riders > 0:
-            self.log.board_s[call.ride] = now_s
-        else:
-            self.log.alight_s[call.ride] = now_s
-            self.riders.get_off(call.ride)
 
     def _offer_unassigned(self) -> None:
         """Oldest first. A refusal ends the round, unless an idle shuttle might take someone else."""
@@ -94,7 +97,8 @@ class ShuttleService:
         yield self.env.timeout(-self.env.now)
         while True:
             yield self.env.timeout(OFFER_AGAIN_S)
-            self._offer_unassigned()
+            if self.unassigned:
+                self._offer_unassigned()
 
     def _keep_balanced(self, rebalance: Rebalance, forecast: Forecast) -> Process:
         env = self.env
