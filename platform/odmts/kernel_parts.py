@@ -21,7 +21,8 @@ from odmts.kernel_cache import stamp_of
 
 
 def kernel_part(function: Callable[..., Any], **options: Any) -> Any:
-    part = njit(no_cpython_wrapper=True, pipeline_class=_LinkingOnly, **options)(function)
+    private: dict[str, Any] = {"no_cpython_wrapper": True}  # which Numba's type stubs leave out
+    part: Any = njit(pipeline_class=_LinkingOnly, **private, **options)(function)
     if isinstance(part, Dispatcher):  # not under NUMBA_DISABLE_JIT
         part.__class__ = _Part
         part.stamp = stamp_of(function, options)
