@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 
 import odmts
 import odmts_sim
@@ -49,13 +49,14 @@ def run_variants(folder: Path, variants: list[dict[str, object]]) -> None:
             pd.DataFrame(matrix, pairs).to_csv(folder / "matrix.csv")
 
 
-def all_kernels() -> dict[str, Dispatcher]:
+def all_kernels() -> dict[str, CPUDispatcher]:
+    """Not the subkernels, which are compiled into these and have no cache of their own."""
     return {
         f"{module.name}.{name}": value
         for package in (odmts, odmts_sim)
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
         for name, value in vars(importlib.import_module(module.name)).items()
-        if isinstance(value, Dispatcher) and value.py_func.__module__ == module.name
+        if type(value) is CPUDispatcher and value.py_func.__module__ == module.name
     }
 
 

@@ -13,6 +13,7 @@ from odmts.design.reduction import reduce_case
 from odmts.design.search.annealing import Chain
 from odmts.design.search.benders import Benders
 from odmts.design.search.progress import Progress
+from odmts.design.search.start import first_bound
 from odmts.design.search.tree import Tree
 from odmts.design.solve import solve
 from odmts.errors import InputError
@@ -70,6 +71,12 @@ def test_both_pricings_equal_brute_force(seed):
                 assert (route.time_s, route.transfers, route.shuttle_km) == near(
                     (way.time_s, way.rides - 1, way.km)
                 )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_first_bound_is_true(seed):
+    bound = first_bound(reduce_case(mixed_case(seed)))
+    assert -math.inf < bound <= optimum(seed) + 1e-9 * (1 + abs(bound))
 
 
 @pytest.mark.parametrize("method", ["branch-and-cut", "benders", "heuristic"])

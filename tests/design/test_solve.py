@@ -98,6 +98,12 @@ def test_limits_that_no_design_meets_are_bad_input(changes, message):
         solve(random_case(1, TOWN | changes))
 
 
+def test_benders_refuses_a_case_that_would_fill_the_memory():
+    case = random_case(0, TOWN | {"design.method": "benders"}, stops=300, hubs=120, trips=6000)
+    with pytest.raises(InputError, match=r"pairs of a trip and a leg.*branch-and-cut"):
+        solve(case)
+
+
 def test_an_unbalanced_design_is_refused_with_a_remedy():
     with pytest.raises(InputError, match=r"hub s0 has 0 in and 1 out.*open s1:s0"):
         solve(replace(random_case(1, TOWN), given_legs=(("s0", "s1"),)))

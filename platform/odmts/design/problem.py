@@ -10,6 +10,7 @@ from odmts.case import Leg
 from odmts.design.choice import ChoiceFunction, Trip
 
 MOST_GROUPS = 250  # more make the master slow, and fewer make its cuts weak
+CELLS_IN_CACHE = 30_000
 
 
 class Legs(NamedTuple):
@@ -99,9 +100,12 @@ def hub_distances(legs: Legs, hub_count: int, is_open: Bools, lengths: Floats | 
 
 def min_plus(rows: Floats, square: Floats) -> Floats:
     """For each row and hub l, the least of rows[h] + square[h, l]."""
-    least = np.full(rows.shape, np.inf)
-    for hub in range(len(square)):
-        np.minimum(least, rows[:, hub, None] + square[hub], out=least)
+    least, square = np.full(rows.shape, np.inf), np.ascontiguousarray(square)
+    step = CELLS_IN_CACHE // len(square) + 1
+    for start in range(0, len(rows), step):
+        part, best = rows[start : start + step], least[start : start + step]
+        for hub in range(len(square)):
+            np.minimum(best, part[:, hub, None] + square[hub], out=best)
     return least
 
 

@@ -29,7 +29,9 @@ def solve(case: Case, *, on_bounds: Callable[[Bounds], None] | None = None) -> D
     with progress.stopping_on_ctrl_c():
         from odmts.design.search.methods import search  # brings in Numba, which a given design does not need
 
+        reducing_from_s = progress.seconds
         problem = reduce_case(case)
+        progress.plan_for(reducing_s=progress.seconds - reducing_from_s)
         search(problem, first_designs(case, problem), settings.method, settings.seed, progress)
         progress.report()
         if progress.design is None:
@@ -112,7 +114,7 @@ def _search_notes(case: Case, progress: Progress, limit: str | None) -> tuple[No
         notes.append(Note("candidate_limit", f"The status and the bound hold only within {limit}."))
     if not progress.is_proved and progress.interrupted:
         notes.append(Note("search_stopped", "The search was interrupted. This is its best design so far."))
-    elif not progress.is_proved and progress.seconds >= settings.time_limit_s:
+    elif not progress.is_proved and progress.seconds_left <= 0:
         message = (
             f"The search reached design.time_limit_s = {settings.time_limit_s:g}. "
             "This is its best design, unproved."

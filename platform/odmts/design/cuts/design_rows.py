@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from odmts.design.cuts.rows import Rows, dense_rows
+from odmts.design.cuts.rows import Rows, dense_rows, sparse_rows
 from odmts.design.problem import Problem
 
 
 def balance_rows(problem: Problem, width: int) -> Rows:
     """(1b), to be held as equations: as many bus legs leave each hub as reach it."""
-    legs, hubs = problem.legs, np.arange(problem.hub_count)[:, None]
-    net = ((legs.tail == hubs).astype(float) - (legs.head == hubs)) * legs.is_bus
-    net = net[net.any(1)]
-    return dense_rows(net, np.zeros(len(net)), width)
+    legs, buses = problem.legs, np.flatnonzero(problem.legs.is_bus)
+    hubs, row = np.unique(np.append(legs.tail[buses], legs.head[buses]), return_inverse=True)
+    return sparse_rows(row, np.tile(buses, 2), np.repeat([1.0, -1.0], len(buses)), np.zeros(len(hubs)), width)
 
 
 def budget_rows(problem: Problem, width: int) -> Rows:

@@ -5,6 +5,8 @@ import numpy as np
 from odmts.arrays import Bools, Floats, Ints, kernel
 from odmts.design.problem import Legs, PlainTrips
 
+MOST_CELLS = 5_000_000  # of the cuts that one call returns; the rest are found again by a later one
+
 
 class Needs:
     """The pairs of hub sets, in reach of an origin and of a destination, that a design must link."""
@@ -33,6 +35,7 @@ class Needs:
         _least_cuts(room, sources, sinks, near_source, *scratch)
         _least_cuts(room.T.copy(), sinks, sources, near_sink, *scratch)
         sides = np.unique(np.vstack([near_source[near_source.any(1)], ~near_sink[near_sink.any(1)]]), axis=0)
+        sides = sides[:: len(sides) * len(point) // MOST_CELLS + 1]
         return np.asarray(sides[:, legs.tail] & ~sides[:, legs.head])
 
 

@@ -17,6 +17,7 @@ from odmts.design.search.progress import Progress
 # Work is counted in trips priced, so that a seed gives the same design on any machine.
 MOVES_PER_HUB_PAIR = 100
 ROUND_WORK = 60e6
+PROBE_WORK = 6e6  # for learning how steep the steps uphill are
 HEATS = (0.3, 0.5, 0.2, 0.8)  # of successive rounds, as a share of what a leg costs
 COOLING = 0.15
 DESCENT = 0.1  # the share of a round that is spent at no heat
@@ -39,9 +40,10 @@ class LocalSearch:
         """Descend from the start. What its legs cost sets the heat, unless steps uphill are far steeper."""
         self._round(threads, 0.0, effort=0.2)
         chain, design = self._chains[0], self._progress.design
-        for _ in range(0, 256, self._slice):
+        probes = int(np.clip(PROBE_WORK // (chain.trips + 1), 24, 256))
+        for _ in range(0, probes, self._slice):
             if not self._progress.should_stop():
-                chain.run(min(self._slice, 256), 0.0, sample=False)
+                chain.run(min(self._slice, probes), 0.0, sample=False)
         opened = self._problem.legs.opening[self._problem.legs.is_bus & (True if design is None else design)]
         rise = float(np.quantile(chain.rises, 0.25)) if len(chain.rises) else 0.0
         self._heat = max(float(opened.mean()) if len(opened) else self._heat, rise / 8) or self._heat

@@ -1,5 +1,6 @@
 """How each method spends its time."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 from odmts.arrays import Bools
@@ -9,9 +10,12 @@ from odmts.design.problem import Problem
 from odmts.design.search.annealing import Chain
 from odmts.design.search.local_search import LocalSearch
 from odmts.design.search.progress import Progress
+from odmts.design.search.start import first_bound
+from odmts.limits import refuse_over
 
 ALONE_S = 20  # the tree grows alone this long, so that a short search is repeatable
 MANY_LEGS = 500  # with more, the root alone may take all the time
+MOST_BENDERS_CELLS = 30_000_000  # each of its rounds holds a price for every trip and leg
 
 
 def search(problem: Problem, starts: list[Bools], method: str, seed: int, progress: Progress) -> None:
@@ -24,6 +28,10 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
         progress.raise_bound(progress.upper)
         progress.is_exhausted = True
         return
+    if method == "benders":
+        _check_size_for_benders(problem)
+    if method != "heuristic" and not progress.should_stop():
+        progress.raise_bound(first_bound(problem))
     local = LocalSearch(problem, reach, starts[0], seed, progress)
     with ThreadPoolExecutor(LANES) as threads:
         local.warm_up(threads)
@@ -36,6 +44,9 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
             local.improve(threads, patience=patience, most_work=100e6, until_s=until_s)
 
         improve(patience=2)
+        if progress.seconds_left < progress.master_s:
+            local.improve(threads, patience=problem.hub_count, most_work=math.inf)
+            return
         if progress.should_stop():
             return
         if method == "benders":
@@ -51,3 +62,13 @@ def search(problem: Problem, starts: list[Bools], method: str, seed: int, progre
         improve(patience=5)
         with local.running_beside(after_s=ALONE_S):
             tree.branch()
+
+
+def _check_size_for_benders(problem: Problem) -> None:
+    refuse_over(
+        (len(problem.plain.riders) + len(problem.choosy.riders)) * len(problem.names),
+        MOST_BENDERS_CELLS,
+        what="pairs of a trip and a leg",
+        source="design.method = 'benders'",
+        remedy="Use 'branch-and-cut', which is just as exact.",
+    )

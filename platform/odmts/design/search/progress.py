@@ -25,6 +25,7 @@ class Progress:
         self.design: Bools | None = None
         self.upper, self.lower = np.inf, -np.inf
         self.log: list[Bounds] = []
+        self.master_s = 0.0  # at most about what it takes to build a master
         self.interrupted = False
         self.is_exhausted = False  # every design is accounted for
 
@@ -44,6 +45,11 @@ class Progress:
     @property
     def is_proved(self) -> bool:
         return self.design is not None and (self.is_exhausted or self.lower >= self.cutoff)
+
+    def plan_for(self, *, reducing_s: float) -> None:
+        """Two later steps cannot be cut short, and take time in step with the reductions."""
+        self.time_limit_s -= reducing_s / 2  # pricing the result on all trips
+        self.master_s = 4 * reducing_s
 
     def should_stop(self) -> bool:
         return self.interrupted or self.is_exhausted or self.is_proved or self.seconds >= self.time_limit_s

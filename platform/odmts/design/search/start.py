@@ -1,4 +1,4 @@
-"""A first balanced design, found without any search."""
+"""A first balanced design and a first bound, found without any search."""
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
@@ -6,7 +6,9 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from odmts.arrays import Bools
 from odmts.case import Case
 from odmts.design.balance import mend
+from odmts.design.cuts.consistency import route_weights
 from odmts.design.problem import Problem
+from odmts.design.routing import WEIGHT
 from odmts.errors import InputError
 
 
@@ -32,3 +34,14 @@ def first_designs(case: Case, problem: Problem) -> list[Bools]:
             )
         designs.append(~legs.is_bus | np.array([name in mended for name in names], dtype=bool))
     return designs
+
+
+def first_bound(problem: Problem) -> float:
+    """As if every optional leg were open and free, and each driver chose what suits the agency."""
+    legs, plain, choosy = problem.legs, problem.plain, problem.choosy
+    every = np.ones_like(legs.always)
+    least = np.minimum(route_weights(legs, every, plain.access, plain.egress), plain.fallback)
+    lightest = route_weights(legs, every, choosy.access[:, :, WEIGHT], choosy.egress[:, :, WEIGHT])
+    adopting = np.minimum(lightest, choosy.base[:, WEIGHT]) - problem.rule.fare_weight
+    trips = plain.riders @ least + choosy.riders @ np.minimum(adopting, 0)
+    return float(problem.constant + legs.opening[legs.always].sum() + trips)
