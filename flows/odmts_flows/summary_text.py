@@ -194,7 +194,6 @@ def _simulation(connection: DuckDBPyConnection, run: dict[str, Any], units: Unit
     ]
     if switching := planned.get("adopting_riders"):
         still = units.show(simulated["adopting_riders"]["mean"], "count")
-        parts.append(
-            f"Of the {counted(switching, 'driver')}, {still} would still switch after the journey they had."
-        )
+        won = counted(switching, "driver")
+        parts.append(f"Of the {won} won over, {still} would still switch after the journey they had.")
     return parts

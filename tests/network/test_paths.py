@@ -50,6 +50,18 @@ def test_paths_equal_networkx_on_graphs_with_loops_parallels_and_free_arcs(seed,
     assert_like_networkx(as_networkx(arcs), chosen, chosen, *quickest_paths(arcs, chosen))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_of_equally_quick_ways_the_shorter_is_taken(seed):
+    rng, nodes = np.random.default_rng(seed), np.arange(150)
+    tail = np.append(nodes, rng.integers(0, 150, 900))
+    head = np.append(np.roll(nodes, 1), rng.integers(0, 150, 900))
+    arcs = Arcs(tail, head, *rng.integers(0, 4, (2, len(tail))).astype(float))
+    both = as_networkx(arcs._replace(time_s=1000 * arcs.time_s + arcs.length_km))
+    time_s, distance_km = quickest_paths(arcs, nodes[:120])
+    expected = nx.floyd_warshall_numpy(both, nodelist=nodes.tolist(), weight="time_s")
+    np.testing.assert_array_equal(1000 * time_s + distance_km, expected[:120, :120])
+
+
 @pytest.mark.parametrize(
     ("city", "streets", "feed", "share_on_map"),
     [

@@ -6,7 +6,7 @@ import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
 
-MAX_SHORTCUTS = 50  # for one node; beyond it, shortcuts cost a search more than the node does
+MAX_SHORTCUTS = 100  # for one node; beyond it, shortcuts cost a search more than the node does
 
 
 class Arcs(NamedTuple):

@@ -1,41 +1,81 @@
 """The time and the length of the quickest path between every two stops."""
 
-import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
-from odmts.arrays import Floats, Ints
+import numpy as np
+from loky import cpu_count
+
+from odmts.arrays import Floats, Ints, kernel
 from odmts.network.arcs import Arcs, contract
 
-LABELS_AT_ONCE = 100_000  # sources times nodes; a batch this small stays in the processor's cache
+SOURCES_AT_ONCE = 100
+
+
+class Search(NamedTuple):
+    """By node: the best way found so far, and its place in the heap, or −1. Then the heap itself."""
+
+    seconds: Floats
+    km: Floats
+    place: Ints
+    heap_node: Ints
+    heap_seconds: Floats
 
 
 def quickest_paths(arcs: Arcs, stop_nodes: Ints) -> tuple[Floats, Floats]:
     """Seconds and km from each of `stop_nodes` (rows) to each (columns)."""
     arcs, stop_nodes = contract(arcs, stop_nodes)
+    arcs = Arcs._make(map(np.ascontiguousarray, arcs))
     nodes = int(np.concatenate([arcs.tail, arcs.head, stop_nodes]).max(initial=0)) + 1
-    ends = (arcs.tail.astype(np.int32), arcs.head.astype(np.int32))
-    times = csr_array((arcs.time_s, ends), shape=(nodes, nodes))
-    lengths = csr_array((arcs.length_km, ends), shape=(nodes, nodes))
-
+    first_out = np.searchsorted(arcs.tail, np.arange(nodes + 1))
     time_s, distance_km = (np.empty((len(stop_nodes), len(stop_nodes))) for _ in range(2))
-    batch = max(8, LABELS_AT_ONCE // nodes)
-    for first in range(0, len(stop_nodes), batch):
-        rows = slice(first, first + batch)
-        seconds, parents = dijkstra(times, indices=stop_nodes[rows], return_predecessors=True)
-        time_s[rows] = seconds[:, stop_nodes]
-        distance_km[rows] = _lengths_from_roots(parents, lengths)[:, stop_nodes]
+
+    def fill(rows: range) -> None:
+        search = Search(*(np.empty(nodes, kind) for kind in (float, float, np.int64, np.int64, float)))
+        for row in rows:
+            _dijkstra(arcs, first_out, stop_nodes[row], search)
+            time_s[row], distance_km[row] = search.seconds[stop_nodes], search.km[stop_nodes]
+
+    rows = range(len(stop_nodes))
+    with ThreadPoolExecutor(cpu_count()) as threads:
+        list(threads.map(fill, (rows[first : first + SOURCES_AT_ONCE] for first in rows[::SOURCES_AT_ONCE])))
     return time_s, distance_km
 
 
-def _lengths_from_roots(parents: Ints, lengths: csr_array) -> Floats:
-    """Add up each node's way to the root of its tree (a row), doubling the reach at every step."""
-    trees, nodes = parents.shape
-    itself = np.broadcast_to(np.arange(nodes, dtype=parents.dtype), parents.shape)
-    parents = np.where(parents < 0, itself, parents)
-    km: Floats = lengths[parents.ravel(), itself.ravel()]
-    ancestor = (parents + nodes * np.arange(trees)[:, None]).ravel()
-    while not np.array_equal(further := ancestor.take(ancestor), ancestor):
-        km += km.take(ancestor)
-        ancestor = further
-    return km.reshape(trees, nodes)
+@kernel
+def _dijkstra(arcs: Arcs, first_out: Ints, source: int, search: Search) -> None:
+    """SciPy's cannot add up the lengths as it goes. Of equally quick ways, this takes the shorter."""
+    seconds, km, place, heap_node, heap_seconds = search
+    for node in range(len(seconds)):
+        seconds[node], km[node], place[node] = np.inf, np.inf, -1
+    seconds[source], km[source], node, size = 0.0, 0.0, source, 0
+    while True:
+        for arc in range(first_out[node], first_out[node + 1]):
+            head, arrival = arcs.head[arc], seconds[node] + arcs.time_s[arc]
+            if arrival > seconds[head]:
+                continue
+            length = km[node] + arcs.length_km[arc]
+            if arrival == seconds[head] and length >= km[head]:
+                continue
+            seconds[head], km[head], at = arrival, length, place[head]
+            if at < 0:
+                at, size = size, size + 1
+            while at > 0 and heap_seconds[(at - 1) >> 1] > arrival:
+                parent = (at - 1) >> 1
+                heap_node[at], heap_seconds[at] = heap_node[parent], heap_seconds[parent]
+                place[heap_node[at]], at = at, parent
+            heap_node[at], heap_seconds[at], place[head] = head, arrival, at
+        if size == 0:
+            return
+
+        node, size = heap_node[0], size - 1
+        last, last_seconds, at = heap_node[size], heap_seconds[size], 0
+        while 2 * at + 1 < size:
+            # A child past the end is the last entry itself, which stops the loop.
+            child = 2 * at + 1 + (heap_seconds[2 * at + 2] < heap_seconds[2 * at + 1])
+            if heap_seconds[child] >= last_seconds:
+                break
+            heap_node[at], heap_seconds[at] = heap_node[child], heap_seconds[child]
+            place[heap_node[at]], at = at, child
+        heap_node[at], heap_seconds[at], place[last] = last, last_seconds, at
+        place[node] = -1
