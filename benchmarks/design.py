@@ -2,7 +2,7 @@
 
     python benchmarks/design.py [proof] [hubs] [heuristic] [trips] [20-hubs] [40-hubs] [cuts]
 
-With no part named it runs all, in about 45 minutes. Each search has a process of its own, and is timed by the
+With no part named it runs all, in about 35 minutes. Each search has a process of its own, and is timed by the
 wall clock, with its set-up, after a tiny search has loaded the compiled kernels.
 """
 
