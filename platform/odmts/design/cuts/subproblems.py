@@ -24,11 +24,7 @@ class FlowCuts:
         before, after = min_plus(trips.access, between), min_plus(trips.egress, between.T)
         best = (before + trips.egress).min(1)
         self._needs_bus = np.isinf(trips.fallback)
-        # Any cap gives true cuts for a trip that needs a bus. A low one keeps the search for routes short,
-        # and presses hard enough on the master where such trips are many.
-        detour = np.clip(500 / len(between) / np.sqrt(self._needs_bus.sum() + 1), 1, 3) * legs.weight.max(
-            initial=0
-        )
+        detour = _detour(len(between), int(self._needs_bus.sum())) * legs.weight.max(initial=0)
         low_cap = best + detour + _spread(trips.access) + _spread(trips.egress)
         cap = np.where(self._needs_bus, low_cap, np.maximum(trips.limit, trips.fallback))
         limit = np.where(self._needs_bus, cap, trips.limit)
@@ -96,6 +92,15 @@ def in_lanes(
         halt[0] = 1
     for lane in running:
         lane.result()
+
+
+def _detour(hubs: int, needing_bus: int) -> float:
+    """How far above its best route a trip that needs a bus is capped, in longest legs.
+
+    Any cap gives true cuts. A low one presses hard enough on the master where such trips are many. It also
+    keeps the search for routes short, which past a dozen hubs would else be cut off and give weak cuts.
+    """
+    return float(np.clip(500 / hubs / np.sqrt(needing_bus + 1), 1, 3) * np.clip((13 / hubs) ** 2, 0.2, 1))
 
 
 def _spread(feeders: Floats) -> Floats:
