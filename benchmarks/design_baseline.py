@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from odmts.design.cuts.rows import Rows
 from odmts.design.problem import hub_distances, min_plus
 from odmts.design.reduction import reduce_case
-from odmts.design.search.cbc import add_rows, new_model, silence
+from odmts.design.search.cbc import add_rows, new_model, solve_afresh
 
 GAP = 1e-6
 
@@ -115,8 +115,7 @@ def on_cbc(model, seconds):
     add_rows(cbc, model.equal, equal=True)
     add_rows(cbc, model.at_least)
     cbc.max_mip_gap = GAP
-    with silence():
-        cbc.optimize(max_seconds=seconds)
+    solve_afresh(lambda: cbc.optimize(max_seconds=seconds))
     bound = cbc.objective_bound
     bound = bound + model.problem.constant if bound is not None and abs(bound) < 1e300 else -np.inf
     return np.array([var.x for var in cbc.vars[:legs]]) if cbc.num_solutions else None, bound

@@ -2,7 +2,9 @@
 
 import signal
 from dataclasses import replace
+from threading import Timer
 
+import mip
 import pytest
 
 from odmts.design.evaluation import evaluate
@@ -41,6 +43,26 @@ def test_ctrl_c_keeps_the_best_design_and_a_true_bound(method):
     assert design.objective == pytest.approx(design.log[-1].upper_bound)
     assert design.lower_bound <= solve(city({"design.method": "heuristic"})).objective
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_is_heard_in_the_middle_of_a_master(monkeypatch):
+    def press():
+        pressed.append(True)
+        signal.raise_signal(signal.SIGINT)
+
+    def optimize_and_press_if_long(model, **options):
+        assert not pressed, "the search went on"
+        timer = Timer(0.25, press)
+        timer.start()
+        status = optimize(model, **options)
+        timer.cancel()
+        timer.join()
+        return status
+
+    optimize, pressed = mip.Model.optimize, []
+    monkeypatch.setattr(mip.Model, "optimize", optimize_and_press_if_long)
+    design = solve(city({"design.method": "benders"}))
+    assert (design.status, design.interrupted) == ("feasible", True)
 
 
 def test_the_bounds_only_close_in_and_all_are_passed_on():

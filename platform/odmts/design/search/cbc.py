@@ -1,17 +1,22 @@
-"""Hand rows to CBC through python-mip, and keep its chatter off standard output."""
+"""Hand rows to CBC through python-mip, and keep it away from standard output and from Ctrl-C."""
 
 import ctypes
 import os
+import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 import mip
 import numpy as np
 from mip.cbc import cbclib, ffi
 
 from odmts.design.cuts.rows import Rows
+
+Result = TypeVar("Result")
 
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -33,8 +38,27 @@ def add_rows(model: mip.Model, rows: Rows, *, equal: bool = False) -> None:
         cbclib.Cbc_addRow(handle, b"", end - start, column_at + start, value_at + start, sense, floor)
 
 
+def solve_afresh(solve: Callable[[], Result]) -> Result:
+    """A solve from no basis takes Ctrl-C for itself and swallows it, so this thread keeps taking it back."""
+    with _silence(), ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solve)
+        try:
+            while wait([solving], timeout=0.002).not_done:
+                _take_back_ctrl_c()
+        finally:
+            wait([solving])
+            _take_back_ctrl_c()
+    return solving.result()
+
+
+def _take_back_ctrl_c() -> None:
+    handler = signal.getsignal(signal.SIGINT)  # Python's own record, which CBC does not change
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
+
+
 @contextmanager
-def silence() -> Iterator[None]:
+def _silence() -> Iterator[None]:
     """A solve from no basis prints on descriptor 1 at any log level."""
     with _ONE_AT_A_TIME:
         sys.stdout.flush()

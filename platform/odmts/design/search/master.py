@@ -1,8 +1,8 @@
 """The master LP, warm-started on CBC's simplex. It holds the cuts that bind, and keeps the rest in a pool."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from mip.cbc import cbclib, ffi
@@ -11,7 +11,7 @@ from odmts.arrays import Floats, Ints
 from odmts.design.cuts.relaxation import Relaxation
 from odmts.design.cuts.rows import Rows, stack
 from odmts.design.cuts.subproblems import OutOfTimeError
-from odmts.design.search.cbc import add_rows, new_model, silence
+from odmts.design.search.cbc import add_rows, new_model, solve_afresh
 
 OPTIMAL, STOPPED, INFEASIBLE = range(3)
 PIVOTS_AT_A_TIME = 1000
@@ -84,9 +84,9 @@ class Master:
     def solve(self, *, pivots: int | None = None) -> Solution | None:
         """None if no point meets the rows. With `pivots` the point may be unfinished; the bound is true."""
         cbclib.Cbc_setMaximumIterations(self._handle, pivots or PIVOTS_AT_A_TIME)
+        resolve = partial(cbclib.Cbc_resolve, self._handle)
         while True:
-            with nullcontext() if self._is_warm else silence():
-                status = cbclib.Cbc_resolve(self._handle)
+            status = resolve() if self._is_warm else solve_afresh(resolve)
             self._is_warm = self._is_warm or status == OPTIMAL
             if status != STOPPED or pivots:
                 break

@@ -9,7 +9,7 @@ from mip import OptimizationStatus as Status
 from mip.cbc import cbc_set_parameter
 
 from odmts.arrays import Floats
-from odmts.design.search.cbc import silence
+from odmts.design.search.cbc import solve_afresh
 
 
 class Outcome(NamedTuple):
@@ -23,8 +23,7 @@ def solve_whole(model: mip.Model, seconds: float) -> Outcome:
     model.cuts = 0  # CBC's own cuts and heuristics cost these masters far more than they save
     cbc_set_parameter(model.solver, "heur", "off")
     started = time.perf_counter()
-    with silence():
-        status = model.optimize(max_seconds=max(seconds, 0.01))
+    status = solve_afresh(lambda: model.optimize(max_seconds=max(seconds, 0.01)))
     # An LP that the clock cut short can pass for an infeasible one, so only an early verdict counts.
     in_time = time.perf_counter() - started < 0.9 * seconds
     if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and in_time:
@@ -39,6 +38,5 @@ def solve_whole(model: mip.Model, seconds: float) -> Outcome:
 
 def relaxed_bound(model: mip.Model, seconds: float) -> float:
     """The bound of the master's LP, if that is solved in time."""
-    with silence():
-        status = model.optimize(max_seconds=max(seconds, 0.01), relax=True)
+    status = solve_afresh(lambda: model.optimize(max_seconds=max(seconds, 0.01), relax=True))
     return float(model.objective_value) if status == Status.OPTIMAL else -np.inf
