@@ -4,11 +4,15 @@ import signal
 from dataclasses import replace
 from threading import Timer
 
-import mip
+import numpy as np
 import pytest
 
+from odmts.design.cuts.rows import sparse_rows
 from odmts.design.evaluation import evaluate
 from odmts.design.legs import candidate_legs
+from odmts.design.search.cbc import add_rows, new_model
+from odmts.design.search.progress import Progress
+from odmts.design.search.whole_master import solve_whole
 from odmts.design.solve import solve
 from odmts.errors import InputError
 from tests.design.brute_force import BruteForce
@@ -45,24 +49,18 @@ def test_ctrl_c_keeps_the_best_design_and_a_true_bound(method):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_ctrl_c_is_heard_in_the_middle_of_a_master(monkeypatch):
-    def press():
-        pressed.append(True)
-        signal.raise_signal(signal.SIGINT)
-
-    def optimize_and_press_if_long(model, **options):
-        assert not pressed, "the search went on"
-        timer = Timer(0.25, press)
-        timer.start()
-        status = optimize(model, **options)
-        timer.cancel()
-        timer.join()
-        return status
-
-    optimize, pressed = mip.Model.optimize, []
-    monkeypatch.setattr(mip.Model, "optimize", optimize_and_press_if_long)
-    design = solve(city({"design.method": "benders"}))
-    assert (design.status, design.interrupted) == ("feasible", True)
+def test_ctrl_c_is_heard_in_the_middle_of_a_long_lp():
+    model, rng, size = new_model(), np.random.default_rng(0), 6000
+    for cost in rng.random(size):
+        model.add_var(obj=cost)
+    row, column = np.repeat(np.arange(size), 30), rng.integers(size, size=30 * size)
+    add_rows(model, sparse_rows(row, column, rng.random(len(row)), np.ones(size), size))
+    progress, press = Progress(100, 0), Timer(0.4, signal.raise_signal, [signal.SIGINT])
+    with progress.stopping_on_ctrl_c():
+        press.start()
+        solve_whole(model, 1.0)
+        press.join()
+    assert progress.interrupted
 
 
 def test_the_bounds_only_close_in_and_all_are_passed_on():
