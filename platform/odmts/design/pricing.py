@@ -10,6 +10,8 @@ from odmts.design.problem import ChoiceRule, ChoosyTrips, Legs, Problem
 from odmts.design.routing import RIDES, SHUTTLE_KM, TIME, WEIGHT
 from odmts.design.weights import TIE
 
+FEW_PAIRS = 200  # of hubs: trying them all is quicker than the branches that would skip some
+
 
 class Reach(NamedTuple):
     """The plain trips, then the choosy ones, with the hubs that each end reaches, lightest first.
@@ -105,9 +107,32 @@ def link_hubs(legs: Legs, design: Bools, paths: Paths, break_ties: bool) -> int:
 @subkernel
 def plain_cost(reach: Reach, paths: Paths, trip: int) -> float:
     """Infinite if the trip is stranded."""
-    least, ceiling = np.inf, reach.limit[trip] + TIE * abs(reach.limit[trip]) - reach.lightest_leg
-    exits, end = reach.start[2 * trip + 1], reach.start[2 * trip + 2]
-    for entry in range(reach.start[2 * trip], exits if exits < end else 0):
+    entries, exits, end = reach.start[2 * trip], reach.start[2 * trip + 1], reach.start[2 * trip + 2]
+    if (exits - entries) * (end - exits) <= FEW_PAIRS:
+        least = _least_of_all(reach, paths, entries, exits, end)
+    else:
+        least = _least_within(reach, paths, entries, exits, end, reach.limit[trip])
+    return float(least if least <= reach.limit[trip] else reach.fallback[trip])
+
+
+@subkernel
+def _least_of_all(reach: Reach, paths: Paths, entries: int, exits: int, end: int) -> float:
+    """Unsigned indices spare Numba's test for negative ones."""
+    least = np.inf
+    for entry in range(np.uint64(entries), np.uint64(exits)):
+        access, first, own = reach.weight[entry], np.uint64(reach.hub[entry]), np.inf
+        for leaving in range(np.uint64(exits), np.uint64(end)):
+            own = min(
+                own, access + reach.weight[leaving] + paths.weight[first, np.uint64(reach.hub[leaving])]
+            )
+        least = min(least, own)
+    return least
+
+
+@subkernel
+def _least_within(reach: Reach, paths: Paths, entries: int, exits: int, end: int, limit: float) -> float:
+    least, ceiling = np.inf, limit + TIE * abs(limit) - reach.lightest_leg
+    for entry in range(entries, exits):
         access, first = reach.weight[entry], reach.hub[entry]
         if access + reach.weight[exits] > ceiling:
             break
@@ -118,7 +143,7 @@ def plain_cost(reach: Reach, paths: Paths, trip: int) -> float:
                     break
                 least = min(least, feeders + paths.weight[first, reach.hub[leaving]])
             ceiling = min(ceiling, least - reach.lightest_leg)
-    return float(least if least <= reach.limit[trip] else reach.fallback[trip])
+    return least
 
 
 @subkernel

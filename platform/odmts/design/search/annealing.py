@@ -9,6 +9,7 @@ from odmts.arrays import Bools, Floats, Ints, kernel
 from odmts.design.asking import Ask, Asker
 from odmts.design.pricing import Paths, Reach, choosy_cost, link_hubs, new_paths, plain_cost
 from odmts.design.problem import ChoiceRule, ChoosyTrips, Legs, Problem
+from odmts.design.search.changes import Changes, affects, find_changes, keep_paths, new_changes
 from odmts.design.search.moves import Mover, new_mover, propose, undo, uniform
 
 FIRST_SAMPLE = 48
@@ -38,7 +39,7 @@ class Chain:
         rng = np.random.default_rng(seed)
         trips, legs = len(reach.riders), len(problem.legs.tail)
         self._problem, self._reach, self._asker = problem, reach, Asker(problem)
-        self._paths = new_paths(problem.hub_count)
+        self._paths, self._changes = new_paths(problem.hub_count), new_changes(reach, problem.hub_count)
         self._mover = new_mover(problem.legs, problem.hub_count, int(rng.integers(2**62)))
         self._state = State(
             design=np.zeros(legs, dtype=bool),
@@ -99,7 +100,8 @@ class Chain:
         per_money = self._fault_price / money.mean() if money.any() else 0.0
         _anneal(
             *(problem.legs, self._reach, problem.choosy, problem.rule, self._asker.ask, self._asker.answers),
-            *(self._paths, self._mover, self._state, moves, float(temperature), sample),
+            *(self._paths, self._changes, self._mover, self._state),
+            *(moves, float(temperature), sample),
             *(float(problem.budget), float(per_money), float(self._fault_price)),
         )
         self._asker.check()
@@ -114,6 +116,7 @@ def _anneal(
     ask: Ask,
     answers: Ints,
     paths: Paths,
+    changes: Changes,
     mover: Mover,
     state: State,
     moves: int,
@@ -129,6 +132,7 @@ def _anneal(
     for weight in legs.weight:
         long_way = max(long_way, 3 * weight)
     in_use, energy, overhead, own_name = 0, np.inf, 0.0, 0
+    costs_are_true = False  # not before move 0, nor while one of them is the price of a stranding
     for move in range(moves + 1):
         flips, tries = 0, 0
         while move and not flips and tries < 20:
@@ -152,6 +156,7 @@ def _anneal(
             continue
         new_overhead = opening + per_money * max(money - budget, 0.0)
         new_in_use = link_hubs(legs, design, paths, trips > plain_trips)
+        find_changes(changes, paths)
 
         # Most moves are plainly bad, and a random sample of the trips shows it.
         slot, checkpoint = int(uniform(mover) * trips), FIRST_SAMPLE
@@ -159,10 +164,12 @@ def _anneal(
         for done in range(1, trips + 1):
             slot = slot + 1 if slot + 1 < trips else 0
             trip = state.order[slot]
-            if trip < plain_trips:
-                cost = reach.riders[trip] * plain_cost(reach, paths, trip)
-            else:
+            if trip >= plain_trips:
                 cost = reach.riders[trip] * choosy_cost(reach, paths, choosy, rule, ask, answers, trip)
+            elif costs_are_true and not affects(changes, reach, trip):
+                cost = costs[slot]
+            else:
+                cost = reach.riders[trip] * plain_cost(reach, paths, trip)
             if cost == np.inf:
                 cost, stranded = per_stranding + reach.riders[trip] * long_way, stranded + 1
             trial[slot], total = cost, total + cost
@@ -184,6 +191,8 @@ def _anneal(
             continue
 
         energy, overhead, in_use, own_name = new_energy, new_overhead, new_in_use, name
+        costs_are_true = not stranded
+        keep_paths(changes, paths)
         for slot in range(trips):
             costs[slot] = trial[slot]
         for index in range(in_use):
