@@ -2,7 +2,7 @@
 PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint requirements.txt
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet --constraint requirements.txt $(PIP_OPTIONS)
 
 .PHONY: demo install test lint lock
 
